@@ -1,0 +1,1 @@
+"""Geostatistics on arrays: no files and no QGIS."""

@@ -1,0 +1,109 @@
+"""Errors, warnings, notes and progress, in a form that can be translated later.
+
+A message's key is its English template, with {named} fields.
+"""
+
+from __future__ import annotations
+
+import warnings
+from collections.abc import Iterator, Mapping
+from contextlib import contextmanager
+from contextvars import ContextVar
+from dataclasses import dataclass, field
+from typing import Any, Callable, Protocol
+
+_translator: Callable[[str], str] = str
+
+
+def set_translator(translator: Callable[[str], str]) -> None:
+    """Choose the function that turns an English template into the user's language."""
+    global _translator
+    _translator = translator
+
+
+def tr(template: str, /, **values: Any) -> str:
+    """The template in the user's language, with its fields filled in."""
+    return _translator(template).format(**values)
+
+
+@dataclass(frozen=True)
+class Message:
+    key: str
+    values: Mapping[str, Any] = field(default_factory=dict)
+
+    def __str__(self) -> str:
+        return tr(self.key, **self.values)
+
+
+class InputError(ValueError):
+    """The input cannot be used. The message names the cause."""
+
+    def __init__(self, template: str, /, **values: Any) -> None:
+        super().__init__(template)
+        self.message = Message(template, values)
+
+    def __str__(self) -> str:
+        return str(self.message)
+
+
+class DataWarning(UserWarning):
+    """How `warn` reaches a library user who has no listener."""
+
+
+class Listener(Protocol):
+    def progress(self, fraction: float) -> None: ...
+
+    def message(self, level: str, message: Message) -> None:
+        """`level` is "note" or "warning"."""
+
+
+_listener: ContextVar[Listener | None] = ContextVar("listener", default=None)
+_span: ContextVar[tuple[float, float]] = ContextVar("span", default=(0.0, 1.0))
+
+
+@contextmanager
+def listening(listener: Listener) -> Iterator[None]:
+    """Send this thread's progress, notes and warnings to the listener."""
+    token = _listener.set(listener)
+    try:
+        yield
+    finally:
+        _listener.reset(token)
+
+
+@contextmanager
+def stage(start: float, end: float) -> Iterator[None]:
+    """Map the progress reported inside onto this part of the enclosing stage."""
+    outer = _span.get()
+    _span.set((_overall(start), _overall(end)))
+    try:
+        progress(0.0)
+        yield
+        progress(1.0)
+    finally:
+        _span.set(outer)
+
+
+def _overall(fraction: float) -> float:
+    start, end = _span.get()
+    return start + (end - start) * fraction
+
+
+def progress(fraction: float) -> None:
+    listener = _listener.get()
+    if listener is not None:
+        listener.progress(_overall(fraction))
+
+
+def note(template: str, /, **values: Any) -> None:
+    listener = _listener.get()
+    if listener is not None:
+        listener.message("note", Message(template, values))
+
+
+def warn(template: str, /, **values: Any) -> None:
+    listener = _listener.get()
+    if listener is None:
+        warnings.warn(tr(template, **values), DataWarning, stacklevel=2)
+    else:
+        listener.message("warning", Message(template, values))

@@ -1,0 +1,8 @@
+"""Variogram models. They need NumPy alone, so that QGIS can check and draw one."""
+
+from .indicator import IndicatorModel
+from .model import Model
+from .saved import SavedModel
+from .structure import Structure
+
+__all__ = ["IndicatorModel", "Model", "SavedModel", "Structure"]

@@ -1,0 +1,85 @@
+"""Point samples of one variable."""
+
+from __future__ import annotations
+
+from dataclasses import dataclass
+
+import numpy as np
+from numpy.typing import ArrayLike
+
+from .messages import InputError
+
+
+def as_points(coordinates: ArrayLike) -> np.ndarray:
+    """Coordinates as a checked (n, 2) or (n, 3) array."""
+    points = np.ascontiguousarray(coordinates, dtype=float)
+    if points.ndim != 2 or points.shape[1] not in (2, 3):
+        raise InputError(
+            "Coordinates need one row per point and two or three columns, not the shape {shape}.",
+            shape=str(points.shape),
+        )
+    if not np.isfinite(points).all():
+        raise InputError("Some coordinates are missing or infinite. Leave those points out.")
+    return points
+
+
+@dataclass(frozen=True, eq=False, init=False)
+class Samples:
+    """Coordinates (n, 2 or 3), values (n,) and declustering weights (n,), which sum to 1."""
+
+    coordinates: np.ndarray
+    values: np.ndarray
+    weights: np.ndarray
+
+    def __init__(
+        self, coordinates: ArrayLike, values: ArrayLike, weights: ArrayLike | None = None
+    ) -> None:
+        points = as_points(coordinates)
+        numbers = np.ascontiguousarray(values, dtype=float)
+        shares = np.ones(len(points)) if weights is None else np.asarray(weights, dtype=float)
+        if len(points) == 0:
+            raise InputError("There are no samples.")
+        if numbers.shape != (len(points),) or shares.shape != (len(points),):
+            raise InputError(
+                "Each of the {count} points needs one value and one weight.", count=len(points)
+            )
+        if not np.isfinite(numbers).all():
+            raise InputError("Some values are missing or infinite. Leave those samples out.")
+        if not (np.isfinite(shares).all() and shares.min() >= 0 and shares.sum() > 0):
+            raise InputError("Weights must be numbers of at least 0, and not all 0.")
+        object.__setattr__(self, "coordinates", points)
+        object.__setattr__(self, "values", numbers)
+        object.__setattr__(self, "weights", shares / shares.sum())
+
+    def __len__(self) -> int:
+        return len(self.values)
+
+    @property
+    def dimensions(self) -> int:
+        return int(self.coordinates.shape[1])
+
+    @property
+    def mean(self) -> float:
+        """The weighted mean."""
+        return float(self.weights @ self.values)
+
+    @property
+    def variance(self) -> float:
+        """The weighted variance."""
+        return float(self.weights @ (self.values - self.mean) ** 2)
+
+    def proportions(self, thresholds: ArrayLike) -> np.ndarray:
+        """The weighted share of the values that are at most each threshold."""
+        limits = np.asarray(thresholds, dtype=float)
+        below = np.array([self.weights[self.values <= limit].sum() for limit in limits])
+        return np.where(limits >= self.values.max(), 1.0, np.minimum(below, 1.0))
+
+    def with_values(self, values: ArrayLike) -> Samples:
+        return Samples(self.coordinates, values, self.weights)
+
+    def with_weights(self, weights: ArrayLike) -> Samples:
+        return Samples(self.coordinates, self.values, weights)
+
+    def subset(self, rows: np.ndarray) -> Samples:
+        """The samples at these indices, or where this boolean array is true."""
+        return Samples(self.coordinates[rows], self.values[rows], self.weights[rows])
