@@ -2,8 +2,6 @@
 
 from __future__ import annotations
 
-from dataclasses import replace
-
 import numpy as np
 
 from ..messages import InputError
@@ -23,7 +21,7 @@ def decluster(samples: Samples, cell_size: float | None = None) -> Samples:
     """The samples with cell declustering weights."""
     if cell_size is None:
         cell_size = choose_cell_size(samples.coordinates)
-    return replace(samples, weights=cell_weights(samples.coordinates, cell_size))
+    return samples.with_weights(cell_weights(samples.coordinates, cell_size))
 
 
 def cell_weights(coordinates: np.ndarray, cell_size: float) -> np.ndarray:
