@@ -1,0 +1,35 @@
+"""What the user can choose about the engine."""
+
+from __future__ import annotations
+
+import os
+from dataclasses import dataclass
+from pathlib import Path
+
+DEFAULT_MEMORY_MB = 2048
+
+
+@dataclass(frozen=True)
+class Settings:
+    """The provider's settings. The INDIKRIG_* environment variables override them."""
+
+    home: Path  # holds the private environment and the compiled kernels
+    interpreter: str = ""
+    threads: int = 0  # 0 means every core
+    memory_mb: int = DEFAULT_MEMORY_MB
+
+    @property
+    def environment_folder(self) -> Path:
+        return self.home / "environment"
+
+    @property
+    def cache_folder(self) -> Path:
+        return Path(os.environ.get("INDIKRIG_CACHE") or self.home / "kernels").absolute()
+
+    def variables(self) -> dict[str, str]:
+        """The settings in the form in which a worker reads them."""
+        chosen = {"INDIKRIG_THREADS": self.threads, "INDIKRIG_MEMORY_MB": self.memory_mb}
+        variables = {name: os.environ.get(name) or str(value) for name, value in chosen.items()}
+        if variables["INDIKRIG_THREADS"] == "0":
+            del variables["INDIKRIG_THREADS"]
+        return {**variables, "INDIKRIG_CACHE": str(self.cache_folder)}

@@ -1,0 +1,49 @@
+"""The provider's section of Settings > Options > Processing.
+
+Only the desktop shows it, so the Processing plugin, which is slow to import, is imported late.
+"""
+
+from __future__ import annotations
+
+from qgis.core import QgsProcessingProvider
+
+from ..algorithms.settings import INTERPRETER, MEMORY_MB, THREADS
+from ..core.messages import tr
+from ..engine.settings import DEFAULT_MEMORY_MB
+
+_SMALLEST_MEMORY_MB = 64
+
+
+def show_settings(provider: QgsProcessingProvider) -> None:
+    from processing.core.ProcessingConfig import ProcessingConfig, Setting
+
+    ProcessingConfig.settingIcons[provider.name()] = provider.icon()
+    rows = [
+        (INTERPRETER, tr("Python interpreter (empty: automatic)"), "", Setting.FILE, None),
+        (THREADS, tr("Threads (0: all cores)"), 0, Setting.INT, _check_threads),
+        (MEMORY_MB, tr("Memory budget in MB"), DEFAULT_MEMORY_MB, Setting.INT, _check_memory),
+    ]
+    for name, label, default, kind, check in rows:
+        setting = Setting(provider.name(), name, label, default, valuetype=kind, validator=check)
+        setting.read()
+        ProcessingConfig.addSetting(setting)
+
+
+def hide_settings() -> None:
+    from processing.core.ProcessingConfig import ProcessingConfig
+
+    for name in (INTERPRETER, THREADS, MEMORY_MB):
+        ProcessingConfig.settings.pop(name, None)
+
+
+def _check_threads(value: object) -> None:
+    _check_at_least(value, 0)
+
+
+def _check_memory(value: object) -> None:
+    _check_at_least(value, _SMALLEST_MEMORY_MB)
+
+
+def _check_at_least(value: object, least: int) -> None:
+    if not str(value).isdecimal() or int(str(value)) < least:
+        raise ValueError(tr("Enter a whole number of at least {least}.", least=least))

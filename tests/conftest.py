@@ -1,0 +1,31 @@
+"""Fixtures for both interpreters. The checkout is imported as `indikrig`, as in a worker."""
+
+import runpy
+from pathlib import Path
+
+import pytest
+
+ROOT = Path(__file__).resolve().parents[1]
+runpy.run_path(str(ROOT / "engine" / "launch.py"))["import_package"]()
+
+
+@pytest.fixture(scope="session")
+def shared():
+    """The folder of public data sets and reference results, which is not part of the project."""
+    folder = ROOT.parent / "shared"
+    if not (folder / "data").is_dir():
+        pytest.skip("the public data sets are not in ../shared")
+    return folder
+
+
+@pytest.fixture(scope="session")
+def examples():
+    return ROOT / "examples"
+
+
+@pytest.fixture(scope="session")
+def site(tmp_path_factory):
+    """A folder that holds the checkout as `indikrig`, for a subprocess's PYTHONPATH."""
+    folder = tmp_path_factory.mktemp("site")
+    (folder / "indikrig").symlink_to(ROOT, target_is_directory=True)
+    return folder

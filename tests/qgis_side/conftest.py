@@ -1,0 +1,36 @@
+"""A real QGIS without a window, with an empty profile and the plugin loaded."""
+
+import os
+import sys
+
+import pytest
+from qgis.core import QgsApplication, QgsProject
+
+import indikrig
+from support.running import run_algorithm
+
+
+@pytest.fixture(scope="session", autouse=True)
+def plugin(tmp_path_factory):
+    os.environ["QT_QPA_PLATFORM"] = "offscreen"
+    os.environ["QGIS_CUSTOM_CONFIG_PATH"] = str(tmp_path_factory.mktemp("profile"))
+    application = QgsApplication([], True)
+    application.initQgis()
+    sys.path.append(os.path.join(QgsApplication.pkgDataPath(), "python", "plugins"))
+    loaded = indikrig.classFactory(None)
+    loaded.initProcessing()
+    yield loaded
+    loaded.unload()
+    application.exitQgis()
+
+
+@pytest.fixture(autouse=True)
+def project(plugin):
+    yield QgsProject.instance()
+    QgsProject.instance().clear()
+
+
+@pytest.fixture(scope="session")
+def run(plugin):
+    """`run("riskmaps", INPUT=...)` gives the outputs, and the log as `.log` and `.warnings`."""
+    return run_algorithm
