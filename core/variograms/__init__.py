@@ -1,0 +1,30 @@
+"""Experimental variograms, and the models fitted to samples."""
+
+from .evidence import drift_residuals
+from .experimental import (
+    Estimator,
+    Variogram,
+    cross_variograms,
+    experimental_variograms,
+    indicator_variograms,
+)
+from .fitting import fit_model
+from .gridded import grid_indicator_variograms, grid_transitions, grid_variograms
+from .indicator_fitting import fit_indicator_model
+from .lags import Direction, Lags
+
+__all__ = [
+    "Direction",
+    "Estimator",
+    "Lags",
+    "Variogram",
+    "cross_variograms",
+    "drift_residuals",
+    "experimental_variograms",
+    "fit_indicator_model",
+    "fit_model",
+    "grid_indicator_variograms",
+    "grid_transitions",
+    "grid_variograms",
+    "indicator_variograms",
+]

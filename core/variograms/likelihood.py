@@ -1,0 +1,182 @@
+"""The restricted likelihood of a covariance, and its gradient, in time linear in the points.
+
+Vecchia (1988): the joint density is the product of each point's density given a few earlier
+points. Each factor is a simple kriging, so the likelihood also scores a sequential
+cross-validation. Stein, Chi and Welty (2004) advise conditioning on some far points too.
+"""
+
+from __future__ import annotations
+
+import math
+from dataclasses import dataclass
+
+import numpy as np
+from scipy.spatial.distance import cdist
+
+from ..compiled import kernel
+
+# Ranks, by distance, of the earlier points that condition a point. The far ones tie the long
+# range down, and reach past the point's own cluster or drillhole.
+_RANKS = np.array([*range(14), 15, 18, 23, 32, 50, 90])
+_LANES = 32
+
+
+@dataclass(frozen=True, eq=False)
+class Deviance:
+    """-2 log likelihood, its slopes, and each point's standardised sequential error."""
+
+    value: float
+    by_correlation: np.ndarray
+    by_log_sill: float
+    errors: np.ndarray
+
+
+class Conditioning:
+    """Each point's conditioning set, and the distinct pairs (`separations`) that the sets use.
+
+    Systems are laid out [block, row, lane], with the predicted point in the last row. Short sets
+    and spare lanes are filled with a dummy point that is uncorrelated with all, and zero.
+    """
+
+    def __init__(self, points: np.ndarray, ranks: np.ndarray = _RANKS) -> None:
+        self.count = count = len(points)
+        distances = cdist(points, points)
+        order = _coarse_to_fine(distances)
+        earlier = np.where(np.tri(count, k=-1, dtype=bool), distances[np.ix_(order, order)], np.inf)
+        nearest = np.argsort(earlier, axis=1)
+        ranks = ranks[: count - 1]
+        position = np.arange(count)[:, None]
+        # Early points have too few before them for the far ranks, and take the last ones instead.
+        ranks = np.minimum(ranks, position - np.arange(len(ranks), 0, -1))
+        sets = np.full((-(-count // _LANES) * _LANES, ranks.shape[1] + 1), count)
+        chosen = order[np.take_along_axis(nearest, np.maximum(ranks, 0), axis=1)]
+        sets[:count] = np.column_stack([np.where(ranks >= 0, chosen, count), order])
+        self._sets = np.ascontiguousarray(sets.reshape(-1, _LANES, sets.shape[1]).swapaxes(1, 2))
+
+        one, other = (self._sets[:, side] for side in np.tril_indices(sets.shape[1], -1))
+        low, high = np.minimum(one, other), np.maximum(one, other)
+        used = np.zeros((count + 1, count + 1), bool)
+        used[low, high] = True
+        tails, heads = np.nonzero(used[:count, :count])
+        numbers = np.full(used.shape, len(tails), np.uint32)
+        numbers[tails, heads] = np.arange(len(tails))
+        self._pairs = np.ascontiguousarray(numbers[low, high])
+        self.separations = points[heads] - points[tails]
+
+    def arrange(self, values: np.ndarray, drift: np.ndarray) -> np.ndarray:
+        """The values and drift terms (point, term) as `deviance` takes them."""
+        columns = np.vstack([np.column_stack([values, drift]), np.zeros(1 + drift.shape[1])])
+        return np.ascontiguousarray(np.moveaxis(columns[self._sets], -1, 1))
+
+    def deviance(self, columns: np.ndarray, correlations: np.ndarray, sill: float) -> Deviance:
+        """The restricted deviance, given the correlation across each of `separations`."""
+        blocks, width, size, _ = columns.shape
+        factors = np.empty((blocks, size + width, size, _LANES))
+        factors[:, size:] = columns
+        _factor(self._pairs, np.append(correlations, 0.0), factors)
+        whitened = factors[:, size:, -1].swapaxes(1, 2).reshape(-1, width)
+        values, drift = whitened[:, 0], whitened[:, 1:]
+        information = drift.T @ drift
+        precision = np.linalg.inv(information)
+        coefficients = precision @ (drift.T @ values)
+        errors = values - drift @ coefficients
+        freedom, squares = self.count - (width - 1), errors @ errors / sill
+        value = (
+            -2 * np.log(factors[:, size - 1, size - 1]).sum()
+            + np.linalg.slogdet(information)[1]
+            + freedom * math.log(sill)
+            + squares
+        )
+        by_whitened = np.outer(2 * errors / sill, np.append(1.0, -coefficients))
+        by_whitened[:, 1:] += 2 * drift @ precision
+        by_correlation = np.zeros(len(correlations) + 1)
+        by_whitened = np.ascontiguousarray(by_whitened.reshape(blocks, _LANES, -1).swapaxes(1, 2))
+        _pull_back(self._pairs, factors, by_whitened, by_correlation)
+        errors = errors[: self.count] / math.sqrt(sill)
+        return Deviance(float(value), by_correlation[:-1], float(freedom - squares), errors)
+
+
+def _coarse_to_fine(distances: np.ndarray) -> np.ndarray:
+    """Each point is the farthest from those before it (Guinness 2018)."""
+    order = np.empty(len(distances), int)
+    gaps = np.full(len(distances), np.inf)
+    point = distances.sum(axis=1).argmin()
+    for position in range(len(order)):
+        order[position] = point
+        np.minimum(gaps, distances[point], out=gaps)
+        gaps[point] = -1.0
+        point = gaps.argmax()
+    return order
+
+
+@kernel
+def _factor(pairs: np.ndarray, correlations: np.ndarray, factors: np.ndarray) -> None:
+    """Cholesky factors [block, row, column, lane], with the diagonal stored inverted.
+
+    Rows below the square hold right-hand sides on entry, and their forward solutions on exit.
+    """
+    size = factors.shape[2]
+    total = np.empty(_LANES)
+    for block in range(len(factors)):
+        factor = factors[block]
+        for row in range(len(factor)):
+            for column in range(min(row + 1, size)):
+                if row >= size:
+                    for lane in range(_LANES):
+                        total[lane] = factor[row, column, lane]
+                elif row == column:
+                    total[:] = 1.0
+                else:
+                    pair = pairs[block, row * (row - 1) // 2 + column]
+                    for lane in range(_LANES):
+                        total[lane] = correlations[pair[lane]]
+                for k in range(column):
+                    for lane in range(_LANES):
+                        total[lane] -= factor[row, k, lane] * factor[column, k, lane]
+                if row == column:
+                    for lane in range(_LANES):
+                        factor[row, row, lane] = 1 / math.sqrt(max(total[lane], 1e-12))
+                else:
+                    for lane in range(_LANES):
+                        factor[row, column, lane] = total[lane] * factor[column, column, lane]
+
+
+@kernel
+def _pull_back(
+    pairs: np.ndarray, factors: np.ndarray, by_whitened: np.ndarray, by_correlation: np.ndarray
+) -> None:
+    """Add the deviance's slope by each pair's correlation.
+
+    With u the last row of the inverse factor, a point's log variance changes by u' dC u and its
+    whitened value r by -(a + r u / 2)' dC u, where a is the dual of its neighbours' values.
+    So each system's slope is one outer product, b u'.
+    """
+    size = factors.shape[2]
+    last = size - 1
+    u, b, slope = np.empty((size, _LANES)), np.empty((size, _LANES)), np.empty(_LANES)
+    for block in range(len(factors)):
+        factor = factors[block]
+        for row in range(size):
+            share = 0.5 if row == last else 1.0
+            for lane in range(_LANES):
+                u[row, lane] = b[row, lane] = 1.0 if row == last else 0.0
+            for side in range(len(factor) - size):
+                for lane in range(_LANES):
+                    solved = factor[size + side, row, lane]
+                    b[row, lane] -= share * by_whitened[block, side, lane] * solved
+        for row in range(last, -1, -1):
+            for lane in range(_LANES):
+                u[row, lane] *= factor[row, row, lane]
+                b[row, lane] *= factor[row, row, lane]
+            for k in range(row):
+                for lane in range(_LANES):
+                    u[k, lane] -= factor[row, k, lane] * u[row, lane]
+                for lane in range(_LANES):
+                    b[k, lane] -= factor[row, k, lane] * b[row, lane]
+        for row in range(1, size):
+            for column in range(row):
+                pair = pairs[block, row * (row - 1) // 2 + column]
+                for lane in range(_LANES):
+                    slope[lane] = b[row, lane] * u[column, lane] + b[column, lane] * u[row, lane]
+                for lane in range(_LANES):
+                    by_correlation[pair[lane]] += slope[lane]

@@ -1,0 +1,12 @@
+"""Compile this package's kernels by running tiny problems."""
+
+import numpy as np
+
+from ..samples import Samples
+from . import Lags, fit_model, indicator_variograms
+
+
+def warm_up() -> None:
+    points = np.random.default_rng(0).random((12, 2))
+    fit_model(Samples(points, points.sum(axis=1)))
+    indicator_variograms(points, points[:, 0], [0.5], Lags(0.2, 3))
