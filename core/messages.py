@@ -57,18 +57,18 @@ class Listener(Protocol):
         """`level` is "note" or "warning"."""
 
 
-_listener: ContextVar[Listener | None] = ContextVar("listener", default=None)
+_listeners: ContextVar[tuple[Listener, ...]] = ContextVar("listeners", default=())
 _span: ContextVar[tuple[float, float]] = ContextVar("span", default=(0.0, 1.0))
 
 
 @contextmanager
 def listening(listener: Listener) -> Iterator[None]:
-    """Send this thread's progress, notes and warnings to the listener."""
-    token = _listener.set(listener)
+    """Send this thread's progress, notes and warnings to the listener, and to outer ones."""
+    token = _listeners.set((*_listeners.get(), listener))
     try:
         yield
     finally:
-        _listener.reset(token)
+        _listeners.reset(token)
 
 
 @contextmanager
@@ -90,20 +90,17 @@ def _overall(fraction: float) -> float:
 
 
 def progress(fraction: float) -> None:
-    listener = _listener.get()
-    if listener is not None:
+    for listener in _listeners.get():
         listener.progress(_overall(fraction))
 
 
 def note(template: str, /, **values: Any) -> None:
-    listener = _listener.get()
-    if listener is not None:
+    for listener in _listeners.get():
         listener.message("note", Message(template, values))
 
 
 def warn(template: str, /, **values: Any) -> None:
-    listener = _listener.get()
-    if listener is None:
+    if not _listeners.get():
         warnings.warn(tr(template, **values), DataWarning, stacklevel=2)
-    else:
+    for listener in _listeners.get():
         listener.message("warning", Message(template, values))
