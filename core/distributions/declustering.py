@@ -9,12 +9,13 @@ from ..samples import Samples
 
 # Irrational steps spread the origins evenly, and keep gridded samples off the cell borders,
 # where rounding would make the weights depend on the units.
-_ORIGINS = (np.sqrt([2.0, 3.0, 5.0]) * np.arange(1, 65)[:, None]) % 1.0
+_ORIGINS = (np.array([0.7548776662, 0.5698402910, 0.4142135624]) * np.arange(1, 65)[:, None]) % 1.0
 
 _FINEST = 2.0**-18  # of the extent: three cell indices still fit in one integer
 _ENOUGH_CELLS = 20_000
 _GAP_SHARE = 0.08
 _MIN_GAPS = 2.0
+_MARGIN = 1.15  # closes those gaps again: cells a little too small do more harm than too large
 
 
 def decluster(samples: Samples, cell_size: float | None = None) -> Samples:
@@ -59,7 +60,8 @@ def choose_cell_size(coordinates: np.ndarray) -> float:
             size /= step
             occupied, gaps = _count_cells(points, size, across)
             if _too_fine(occupied, gaps):
-                return extent * _refine(points, size, step, across)
+                clustered = occupied < len(coordinates)
+                return extent * _refine(points, size, step, across) * (_MARGIN if clustered else 1)
             if occupied >= min(_ENOUGH_CELLS, len(coordinates)):
                 return extent * size
     return extent * size
