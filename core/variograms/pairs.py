@@ -88,6 +88,21 @@ class PairSearch:
 
         return self._gather(run, max_parts=max(2, 4_000_000 // math.prod(shape)))
 
+    def sum_by_offset(self, values: np.ndarray, count: int) -> np.ndarray:
+        """Pairs and their squared differences (2, row, column), by cells of horizontal offset.
+
+        The cells are one lag wide, north up, and `count` to each side of the centre.
+        """
+        ordered = self._sorted(values[None], np.float64)[0]
+
+        def run(part: int) -> np.ndarray:
+            totals = np.zeros((2 * count + 1, 2 * count + 1, 2))
+            _sum_offsets(self._points, self._starts, self._floors, part, 4, ordered, totals)
+            return totals
+
+        totals = np.sum(list(parallel_map(run, range(4))), axis=0)
+        return np.moveaxis(totals + totals[::-1, ::-1], -1, 0)
+
     def _sorted(self, values: np.ndarray, dtype: type) -> np.ndarray:
         return np.ascontiguousarray(values[:, self._order], dtype=dtype)
 
@@ -274,3 +289,33 @@ def _count_classes(
                     own, others = classes[row, point], classes[row, start:stop]
                     for j in range(len(others)):
                         totals[row, cone, lags[j], own, others[j]] += 1
+
+
+@kernel
+def _sum_offsets(
+    points: np.ndarray,
+    starts: np.ndarray,
+    floors: np.ndarray,
+    part: int,
+    parts: int,
+    values: np.ndarray,
+    totals: np.ndarray,
+) -> None:
+    """Add to `totals` (row, column, count | squares) the pairs of every `parts`-th point."""
+    runs = np.empty((len(floors) + points.shape[1] // _RUN, 2), np.int64)
+    centre = len(totals) // 2
+    for point in range(part, points.shape[1], parts):
+        for run in range(_runs(points, starts, floors, point, 1.42 * (centre + 0.5), runs)):
+            for j in range(runs[run, 0], runs[run, 1]):
+                east = _cell(points[0, j] - points[0, point])
+                north = _cell(points[1, j] - points[1, point])
+                level = _cell(points[2, j] - points[2, point]) == 0
+                if level and max(abs(east), abs(north)) <= centre:
+                    totals[centre - north, centre + east, 0] += 1.0
+                    totals[centre - north, centre + east, 1] += (values[j] - values[point]) ** 2
+
+
+@inline
+def _cell(offset: float) -> int:
+    """Halves round towards zero, so that a pair and its reverse land in opposite cells."""
+    return int(offset + math.copysign(0.5 - _EDGE_SLACK, offset))
