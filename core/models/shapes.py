@@ -1,7 +1,7 @@
 """Each structure's correlation as a function of the lag divided by the range.
 
 The formulas serve NumPy arrays and the solver's lanes alike, so they use only arithmetic and the
-few elementary functions named here, which `solver.covariances` also defines for lanes.
+functions of `elementary`.
 """
 
 from __future__ import annotations
@@ -12,39 +12,13 @@ from typing import Any
 
 import numpy as np
 
+from ..elementary import exp, floor, log, maximum, minimum, sin, take
+
 SHAPES = ("nug", "sph", "exp", "gau", "cub", "mat", "sta", "hol", "pow")
 NUGGET, SPHERICAL, EXPONENTIAL, GAUSSIAN, CUBIC, MATERN, STABLE, HOLE, POWER = range(len(SHAPES))
 
 # The Matérn curve is tabulated at even steps of log(lag), where it is smooth for every nu.
 CURVE_START, CURVE_STEP, CURVE_SIZE = -24.0, 1 / 128, 3840
-
-
-def minimum(a: Any, b: Any) -> Any:
-    return np.minimum(a, b)
-
-
-def maximum(a: Any, b: Any) -> Any:
-    return np.maximum(a, b)
-
-
-def exp(x: Any) -> Any:
-    return np.exp(x)
-
-
-def log(x: Any) -> Any:
-    return np.log(x)
-
-
-def sin(x: Any) -> Any:
-    return np.sin(x)
-
-
-def floor(x: Any) -> Any:
-    return np.floor(x)
-
-
-def take(table: Any, index: Any) -> Any:
-    return table[np.asarray(index).astype(np.intp)]
 
 
 def interpolate(table: Any, position: Any) -> Any:

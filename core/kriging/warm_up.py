@@ -1,0 +1,17 @@
+"""Compiles the kernels of the search, the solver and kriging."""
+
+from __future__ import annotations
+
+import numpy as np
+
+from ..models import IndicatorModel
+from ..samples import Samples
+from ..search import Neighbourhood
+from . import krige_indicators
+
+
+def warm_up() -> None:
+    samples = Samples([[0, 0], [1, 0], [0, 1]], [1, 2, 3])
+    model = IndicatorModel([2], [0.5], "sph(3)")
+    for count in (2, 0):
+        krige_indicators(samples, np.ones((1, 2)), model, Neighbourhood(count))
