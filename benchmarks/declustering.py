@@ -1,15 +1,17 @@
 """How near each declustering rule comes to the true mean of synthetic lognormal fields.
 
-Run it with the engine's Python. It prints the bias and the root mean square error, in percent
-of the true mean, for each sampling design.
+Run it with the engine's Python, and the checkout importable as `indikrig`.
+It prints the bias and the root mean square error, in percent of the true mean, for each design.
 """
 
 from __future__ import annotations
 
 import numpy as np
+import shapely
 from scipy.ndimage import gaussian_filter
 
 from indikrig.core.distributions import cell_weights, choose_cell_size
+from indikrig.jobs.risk.voronoi import polygon_areas
 
 SIDE = 200
 FIELDS = 60
@@ -43,15 +45,17 @@ def make_samples(
 
 
 def means(points: np.ndarray, values: np.ndarray) -> list[float]:
-    def declustered(size: float) -> float:
-        return float(np.average(values, weights=cell_weights(points, size)))
+    def declustered(size: float, passes: int) -> float:
+        return float(np.average(values, weights=cell_weights(points, size, passes)))
 
-    lowest = min(declustered(size) for size in np.linspace(SIDE / 50, SIDE / 2, 15))
-    return [values.mean(), lowest, declustered(choose_cell_size(points))]
+    lowest = min(declustered(size, 1) for size in np.linspace(SIDE / 50, SIDE / 2, 15))
+    polygons = np.average(values, weights=polygon_areas(points, shapely.box(0, 0, SIDE, SIDE)))
+    return [values.mean(), lowest, declustered(choose_cell_size(points), 3), polygons]
 
 
 def main() -> None:
-    print(f"{'layout':12}{'infill':8}{'equal weights':>16}{'lowest mean':>16}{'automatic':>16}")
+    rules = ("equal weights", "lowest mean", "automatic", "polygons")
+    print(f"{'layout':12}{'infill':8}" + "".join(f"{rule:>16}" for rule in rules))
     for layout in ("grid", "stratified", "random"):
         for infill in ("none", "highs", "lows"):
             errors = []

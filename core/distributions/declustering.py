@@ -25,23 +25,35 @@ def decluster(samples: Samples, cell_size: float | None = None) -> Samples:
     return samples.with_weights(cell_weights(samples.coordinates, cell_size))
 
 
-def cell_weights(coordinates: np.ndarray, cell_size: float) -> np.ndarray:
+def cell_weights(coordinates: np.ndarray, cell_size: float, passes: int = 3) -> np.ndarray:
     """Weights with a mean of 1 that give each occupied cell an equal say, over many origins.
 
-    In 3-D the cells are as flat as the box around the samples.
+    One pass is the classic method. It leaves clusters too heavy, since in a cell that straddles a
+    cluster's edge they take weight from their sparse neighbours. Further passes share out each
+    cell by the weights so far, and give that back. In 3-D the cells are as flat as the box around
+    the samples.
     """
     if not 0 < cell_size < np.inf:
         raise InputError("The cell size must be above zero, but is {size}.", size=float(cell_size))
     axes, extent = _unit_box(coordinates)
     size = max(cell_size / extent, _FINEST)
-    weights = np.zeros(len(coordinates))
-    for origin in _ORIGINS[: int(np.clip(2_000_000 // len(weights), 8, len(_ORIGINS)))]:
+    grids = []
+    for origin in _ORIGINS[: int(np.clip(2_000_000 // len(coordinates), 8, len(_ORIGINS)))]:
         cells, strides = _cell_numbers(axes, size, origin)
-        if strides[-1] > 4 * len(cells) + 100_000:
+        if strides[-1] > 4 * len(cells) + 10_000:
             cells = np.unique(cells, return_inverse=True)[1]
-        counts = np.bincount(cells)
-        weights += (1 / (np.maximum(counts, 1) * np.count_nonzero(counts)))[cells]
-    return weights / weights.mean()
+        grids.append(cells.astype(np.int32))
+    weights = np.ones(len(coordinates))
+    for _ in range(passes):
+        factors = np.zeros(len(weights))
+        for cells in grids:
+            totals = np.bincount(cells, weights)
+            factors += (1 / (np.where(totals > 0, totals, 1) * np.count_nonzero(totals))).take(
+                cells
+            )
+        weights *= factors
+        weights /= weights.mean()
+    return weights
 
 
 def choose_cell_size(coordinates: np.ndarray) -> float:

@@ -28,7 +28,7 @@ def test_weights_match_a_plain_count_over_many_origins():
         cells = [tuple(cell) for cell in np.floor((points - points.min(axis=0)) / 1.5 + origin)]
         counts = Counter(cells)
         expected = expected + np.array([1 / counts[cell] / len(counts) for cell in cells])
-    np.testing.assert_allclose(cell_weights(points, 1.5), expected / expected.mean())
+    np.testing.assert_allclose(cell_weights(points, 1.5, passes=1), expected / expected.mean())
 
 
 @pytest.mark.parametrize("counts", [(15, 15), (7, 40), (30, 1), (8, 8, 3), (4, 4)])
@@ -40,22 +40,21 @@ def test_a_regular_grid_keeps_equal_weights(counts):
 def test_a_cluster_gets_its_share_of_the_area(stray):
     points = np.vstack([clustered(), *stray])
     inside = ((points > 3) & (points < 6)).all(axis=1)
-    # Cells that straddle its edge widen a cluster by up to one cell.
-    assert 3**2 / 13**2 < np.average(inside, weights=automatic(points)) < 4**2 / 12**2
+    assert np.average(inside, weights=automatic(points)) == pytest.approx(9 / 144, abs=0.025)
 
 
 def test_infill_drilling_gets_its_share_of_the_volume():
     collars = np.vstack([lattice(8, 8), lattice(8, 8) / 4 + 3]) * 50
     points = np.array([[x, y, z] for x, y in collars for z in range(0, 60, 2)], dtype=float)
     inside = ((points[:, :2] > 150) & (points[:, :2] < 250)).all(axis=1)
-    assert 2**2 / 8**2 < np.average(inside, weights=automatic(points)) < 3**2 / 8**2
+    assert np.average(inside, weights=automatic(points)) == pytest.approx(4 / 64, abs=0.04)
 
 
 def test_a_large_set_is_declustered_too():
     rng = np.random.default_rng(0)
     points = np.vstack([rng.random((3000, 2)), rng.random((40_000, 2)) / 4])
     inside = (points < 0.25).all(axis=1)
-    assert np.average(inside, weights=automatic(points)) == pytest.approx(1 / 16, abs=0.03)
+    assert np.average(inside, weights=automatic(points)) == pytest.approx(1 / 16, abs=0.02)
 
 
 def test_unclustered_samples_get_no_bias():

@@ -1,0 +1,1 @@
+"""Parts shared by the jobs that work on histograms, distributions and realizations."""
