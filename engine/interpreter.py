@@ -27,11 +27,8 @@ class Interpreter:
     is_host: bool = False  # QGIS's own Python, which needs QGIS's variables to start
 
     def environment(self, settings: Settings) -> dict[str, str]:
-        inherited = {
-            name: value
-            for name, value in os.environ.items()
-            if self.is_host or not _HOST_VARIABLES.match(name)
-        }
+        dropped = [] if self.is_host else host_variables()
+        inherited = {name: value for name, value in os.environ.items() if name not in dropped}
         inherited.pop("INDIKRIG_THREADS", None)
         variables = settings.variables()
         if "INDIKRIG_THREADS" in variables:
@@ -39,6 +36,10 @@ class Interpreter:
                 inherited.setdefault(name, variables["INDIKRIG_THREADS"])
         fixed = {"MPLBACKEND": "Agg", "PYTHONIOENCODING": "utf-8", "PYTHONFAULTHANDLER": "1"}
         return {**inherited, **variables, **fixed}
+
+
+def host_variables() -> list[str]:
+    return [name for name in os.environ if _HOST_VARIABLES.match(name)]
 
 
 def find_interpreter(settings: Settings) -> Interpreter:
@@ -99,6 +100,6 @@ def host_interpreter() -> Interpreter | None:
     return next((Interpreter(str(path), True) for path in candidates if path.is_file()), None)
 
 
-def required_packages() -> list[str]:
-    """The import names of the engine's packages."""
-    return re.findall(r"^\w+", REQUIREMENTS.read_text(encoding="utf-8").lower(), re.MULTILINE)
+def required_packages() -> dict[str, str]:
+    """The oldest version that will do, by each package's import name."""
+    return dict(re.findall(r"(\w+)>=(\S+)", REQUIREMENTS.read_text(encoding="utf-8").lower()))

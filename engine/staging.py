@@ -5,7 +5,8 @@ from __future__ import annotations
 import os
 import shutil
 import tempfile
-from collections.abc import Iterable
+from collections.abc import Iterable, Iterator
+from contextlib import ExitStack, contextmanager
 from pathlib import Path
 from typing import Any, Union
 
@@ -26,6 +27,26 @@ def unfinished_folders() -> list[str]:
     return list(_unfinished)
 
 
+@contextmanager
+def hidden_folder(parent: Path) -> Iterator[Path]:
+    """A temporary folder in `parent`, from which files reach it by being renamed."""
+    try:
+        folder = tempfile.mkdtemp(prefix=".indikrig-", dir=parent)
+    except OSError as error:
+        raise InputError(
+            "Nothing can be written in the folder {folder} ({cause}). Choose another place for "
+            "the output.",
+            folder=str(parent),
+            cause=error.strerror,
+        ) from error
+    _unfinished.add(folder)
+    try:
+        yield Path(folder)
+    finally:
+        shutil.rmtree(folder, ignore_errors=True)
+        _unfinished.discard(folder)
+
+
 class Staging:
     """A context that gives every output its name on success, and none of them otherwise."""
 
@@ -33,6 +54,7 @@ class Staging:
         self._inputs = [Path(path) for path in inputs]
         self._outputs: set[str] = set()
         self._folders: dict[Path, Path] = {}  # by the folder that their files are bound for
+        self._cleanup = ExitStack()
 
     def file(self, path: AnyPath) -> str:
         """Where to write the output `path`. Files written next to it move with it."""
@@ -55,15 +77,11 @@ class Staging:
         return self
 
     def __exit__(self, kind: Any, error: BaseException | None, traceback: Any) -> None:
-        try:
+        with self._cleanup:
             if error is None:
                 self._commit()
             elif isinstance(error, OSError):
                 raise file_error(error) from error
-        finally:
-            for folder in self._folders.values():
-                shutil.rmtree(folder, ignore_errors=True)
-                _unfinished.discard(str(folder))
 
     def _check_replaceable(self, output: Path) -> None:
         if not os.path.exists(output):
@@ -83,19 +101,9 @@ class Staging:
 
     def _folder_for(self, destination: Path, parent: Path) -> Path:
         if destination not in self._folders:
-            try:
-                folder = tempfile.mkdtemp(prefix=".indikrig-", dir=parent)
-            except OSError as error:
-                raise InputError(
-                    "Nothing can be written in the folder {folder} ({cause}). Choose another "
-                    "place for the output.",
-                    folder=str(parent),
-                    cause=error.strerror,
-                ) from error
-            _unfinished.add(folder)
-            self._folders[destination] = Path(folder)
-            Path(folder, "new").mkdir()
-            Path(folder, "old").mkdir()
+            folder = self._folders[destination] = self._cleanup.enter_context(hidden_folder(parent))
+            (folder / "new").mkdir()
+            (folder / "old").mkdir()
         return self._folders[destination] / "new"
 
     def _commit(self) -> None:
@@ -108,7 +116,7 @@ class Staging:
                     self._check_replaceable(destination / name)
                     moves.append((destination / name, folder / "old" / name))
             moves += [(folder / "new" / name, destination / name) for name in names]
-        _move_all_or_none(moves)
+        move_all_or_none(moves)
 
 
 def _sidecars(name: str) -> list[str]:
@@ -117,7 +125,7 @@ def _sidecars(name: str) -> list[str]:
     return [name + ending for ending in _APPENDED_SIDECARS] + [stem + end for end in shapefile]
 
 
-def _move_all_or_none(moves: list[tuple[Path, Path]]) -> None:
+def move_all_or_none(moves: list[tuple[Path, Path]]) -> None:
     for count, (source, target) in enumerate(moves):
         try:
             target.parent.mkdir(exist_ok=True)

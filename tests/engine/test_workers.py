@@ -83,7 +83,7 @@ def test_an_idle_worker_ends_in_time(settings, monkeypatch):
 def test_a_worker_that_died_while_idle_is_replaced(settings):
     pid = probe(settings)["pid"]
     os.kill(pid, signal.SIGKILL)
-    wait_until(lambda: not is_running(pid))
+    os.waitid(os.P_PID, pid, os.WEXITED | os.WNOWAIT)
     assert probe(settings)["pid"] != pid
 
 

@@ -1,0 +1,56 @@
+"""Builds the private environment that the jobs run in, and compiles the kernels."""
+
+from __future__ import annotations
+
+from collections.abc import Sequence
+from typing import Any
+
+from ..core.messages import tr
+from ..engine import Feedback
+from ..engine.setup import set_up
+from .parts import Algorithm, Bundle, File, Flag, Group, Part, TextOutput
+from .parts.part import Run
+from .settings import engine_settings
+
+
+class SetUpEngine(Algorithm):
+    section = Group.DATA
+
+    def displayName(self) -> str:
+        return tr("Set up the engine")
+
+    def shortHelpString(self) -> str:
+        return tr(
+            "Run this once after installing or updating IndiKrig. It downloads NumPy, SciPy, "
+            "numba, rasterio, shapely, matplotlib and Jinja2 into a private folder of your QGIS "
+            "profile, and compiles the numerical code for this computer. That takes a few "
+            "minutes, and QGIS's own Python is not changed.\n\n"
+            "Running it again repairs a damaged engine, and keeps one that works. Where the "
+            "IndiKrig settings name an interpreter, that one is checked and nothing is installed."
+        )
+
+    def keywords(self) -> str:
+        return tr("install, repair, dependencies, packages, python, numba")
+
+    def parts(self) -> Sequence[Part]:
+        return [
+            Flag(
+                "REBUILD",
+                tr("Build again even if the engine works"),
+                tr("Fetches the newest packages. The present engine stays until they work."),
+            ),
+            File(
+                "PYTHON",
+                tr("Python to build from"),
+                tr("By default QGIS's own. Give another where the packages do not support it."),
+                filter=tr("All files") + " (*)",
+                optional=True,
+                advanced=True,
+            ),
+            TextOutput("INTERPRETER", tr("The engine's Python")),
+        ]
+
+    def _execute(self, run: Run, log: Feedback) -> dict[str, Any]:
+        chosen = Bundle(None, self.parts()).read(run)
+        python = set_up(engine_settings(), log, chosen["python"] or "", chosen["rebuild"])
+        return {"INTERPRETER": python}
