@@ -11,13 +11,14 @@ from ..messages import InputError
 from .experimental import experimental_variograms
 from .family import SILL, Family, lag_products
 from .lags import Lags
-from .likelihood import Conditioning, Deviance
+from .likelihood import Conditioning
 
 FIT_POINTS = 1200
 _CURVE_POINTS = 4000
 _CURVE_LAGS = Lags(0.04, 10)
 _CLUMP = 25
-CURVE_WEIGHT = 15.0
+# An error of a quarter of the variance at one lag costs about one unit of deviance.
+_CURVE_WEIGHT = 15.0
 
 
 def snapped(numbers: np.ndarray) -> np.ndarray:
@@ -81,10 +82,21 @@ def _thin(points: np.ndarray) -> np.ndarray:
 
 
 class Evidence:
-    """The misfit of models to one variable, less its drift, at the places of a layout."""
+    """The misfit of models to one variable, less its drift, at the places of a layout.
 
-    def __init__(self, layout: Layout, values: np.ndarray, drift: np.ndarray | None = None) -> None:
-        self.layout = layout
+    The likelihood rules the short lags, on which kriging depends. It hardly tells a long range
+    with a high sill from a shorter one with a lower sill, so the variogram has a small say too.
+    `log_sill`, relative to the variance, is None unless the `sill` is known.
+    """
+
+    def __init__(
+        self,
+        layout: Layout,
+        values: np.ndarray,
+        drift: np.ndarray | None = None,
+        sill: float | None = None,
+    ) -> None:
+        self.layout, self._drift = layout, drift
         residuals = drift_residuals(values, drift)
         self.variance = float(residuals.var())
         if self.variance <= 1e-20 * values.var():
@@ -92,7 +104,12 @@ class Evidence:
                 "The drift explains the values exactly, which leaves no variogram to fit. "
                 "Use fewer drift terms, or more samples."
             )
-        scores = snapped(residuals / math.sqrt(self.variance))
+        self.log_sill = None
+        if sill is not None:
+            # A sill far from the variance is in other units, and asks for the shape alone.
+            ratio = sill / self.variance
+            self.log_sill = round(math.log(ratio), 6) if 0.5 < ratio < 2 else 0.0
+        self.scores = scores = snapped(residuals / math.sqrt(self.variance))
         terms = _drift_basis(None if drift is None else drift[layout.rows], len(layout.rows))
         self._columns = layout.conditioning.arrange(scores[layout.rows], terms)
         (curve,) = experimental_variograms(
@@ -100,8 +117,12 @@ class Evidence:
         )
         pairs = curve.pairs[layout.curve_lags]
         self._curve = np.nan_to_num(curve.values[layout.curve_lags])
-        self._curve_weights = CURVE_WEIGHT * pairs / (pairs + 100)
+        self._curve_weights = _CURVE_WEIGHT * pairs / (pairs + 100)
         self.weight = 1.0
+
+    def of(self, values: np.ndarray) -> Evidence:
+        """The evidence of other values, with the same places and drift."""
+        return Evidence(self.layout, values, self._drift)
 
     def misfit(self, family: Family, parameters: np.ndarray) -> tuple[float, np.ndarray]:
         """The weighted deviance plus the curve's squared error, and the slopes of that sum."""
@@ -118,20 +139,16 @@ class Evidence:
         result[SILL] = self.weight * deviance.by_log_sill + by_curve @ curve
         return self.weight * deviance.value + float(self._curve_weights @ errors**2), result
 
-    def deviance(self, family: Family, parameters: np.ndarray) -> Deviance:
-        conditioning = self.layout.conditioning
-        correlations, _ = family.correlation(parameters, self.layout.products)
-        return conditioning.deviance(
-            self._columns, correlations[: len(conditioning.separations)], math.exp(parameters[SILL])
-        )
-
     def temper(self, family: Family, parameters: np.ndarray) -> None:
         """Trust the likelihood only as far as the errors are Gaussian.
 
         Its slopes vary (kurtosis - 1) / 2 times as much as it assumes. Unless that is undone, a
         few large errors pass for strong evidence of anisotropy or of another structure.
         """
-        squares = self.deviance(family, parameters).errors ** 2
+        conditioning = self.layout.conditioning
+        correlations, _ = family.correlation(parameters, self.layout.products)
+        correlations = correlations[: len(conditioning.separations)]
+        squares = conditioning.deviance(self._columns, correlations, 1.0).errors ** 2
         self.weight = 2 / max(2.0, float(squares.var() / max(squares.mean() ** 2, 1e-300)))
 
 

@@ -44,7 +44,7 @@ _TABLE = np.array(
         *[[0.0, 0.2, -1.0, 1.0]] * 2,
     ]
 )
-PRIOR_MEAN, PRIOR_DEVIATION, LOWER, UPPER = _TABLE.T
+LOWER, UPPER = _TABLE[:, 2:].T
 
 _BASIS = np.array(
     [
@@ -168,10 +168,20 @@ class Family:
         return ranges[: 3 if self.dimensions == 3 else 2 if half else 1], (azimuth, 0.0, 0.0)
 
 
-def penalty(parameters: np.ndarray, free: np.ndarray) -> tuple[float, np.ndarray]:
-    """-2 log prior and its slopes. It settles what the data leave open, and little else."""
-    scores = free * (parameters - PRIOR_MEAN) / PRIOR_DEVIATION
-    return float(scores @ scores), 2 * scores / PRIOR_DEVIATION
+@dataclass(frozen=True, eq=False)
+class Prior:
+    """Independent normal beliefs about the parameters. They settle what the data leave open."""
+
+    means: np.ndarray
+    deviations: np.ndarray
+
+    def penalty(self, parameters: np.ndarray, free: np.ndarray) -> tuple[float, np.ndarray]:
+        """-2 log density, and its slopes."""
+        scores = free * (parameters - self.means) / self.deviations
+        return float(scores @ scores), 2 * scores / self.deviations
+
+
+VAGUE = Prior(_TABLE[:, 0], _TABLE[:, 1])
 
 
 def minimise(

@@ -6,18 +6,25 @@ import math
 from dataclasses import dataclass, replace
 
 import numpy as np
+from scipy.special import ndtri
 
-from ..models import Model
+from ..messages import progress
+from ..models import Model, Structure
 from ..samples import Samples
 from . import family as f
 from .evidence import Evidence, Layout
-from .family import Family
+from .family import Family, Prior
 
-# The deviance that an extension must gain: chi-squared at about 5% for its extra parameters.
-_ANISOTROPY_GAIN = 4.0
-_TILT_GAIN = 8.0
-_NESTING_GAIN = 2.0
-_HANDICAPS = {f.SPHERICAL: 0.0, f.EXPONENTIAL: 0.0, f.MATERN: 1.0, f.GAUSSIAN: 4.0}
+# The deviance that each extension must gain, on top of its prior's penalty. For anisotropy, the
+# two together come to about the 5% point of chi-squared.
+_ANISOTROPY_COST = 4.0
+_TILT_COST = 8.0
+_NESTING_COST = 2.0
+_SHAPE_COSTS = {f.SPHERICAL: 0.0, f.EXPONENTIAL: 0.0, f.MATERN: 1.0, f.GAUSSIAN: 4.0}
+# Below this weight of their likelihood, values lean on the fit of their normal scores.
+_HEAVY_TAILED = 0.7
+# How far the parameters up to the first structure's tilt may then stray from that fit.
+_LEAN = [1.0, 1.5, 1.0, 0.6, 0.2, 0.2, 0.4, 0.1, 0.1]
 
 
 @dataclass(frozen=True, eq=False)
@@ -34,67 +41,103 @@ def fit_model(
     sill: float | None = None,
     anisotropy: bool = True,
 ) -> Model:
+    """A nugget and one or two structures, chosen by penalised restricted likelihood.
+
+    With `drift`, the terms (sample, term) other than a constant, it is the residuals' model.
+    `sill` fixes the total sill, as normal scores need. Declustering weights play no part, since
+    the likelihood knows that close samples repeat each other.
+    """
     layout = Layout(samples.coordinates, samples.values)
-    evidence = Evidence(layout, samples.values, drift)
-    best = best_candidate(evidence, anisotropy=anisotropy)
-    parameters = best.parameters.copy()
-    parameters[0] += math.log(np.mean(evidence.deviance(best.family, parameters).errors ** 2))
-    model = best.family.model(parameters, layout.length, evidence.variance)
+    evidence = Evidence(layout, samples.values, drift, sill)
+    best = best_candidate(evidence, anisotropy)
+    model = best.family.model(best.parameters, layout.length, evidence.variance)
     return model if sill is None else model.with_sill(sill)
+
+
+def rank_scores(values: np.ndarray) -> np.ndarray:
+    """Normal scores in which tied values share the score of their middle rank."""
+    _, which, counts = np.unique(values, return_inverse=True, return_counts=True)
+    return np.asarray(ndtri((counts.cumsum() - counts / 2) / len(values))[which])
 
 
 def best_candidate(evidence: Evidence, anisotropy: bool = True) -> Candidate:
     """Grow the model step by step, and keep each step that the data pay for."""
-    dimensions = evidence.layout.dimensions
-
-    def fit(family: Family, start: np.ndarray) -> Candidate:
-        free = family.free
-
-        def objective(parameters: np.ndarray) -> tuple[float, np.ndarray]:
-            misfit, slopes = evidence.misfit(family, parameters)
-            penalty, pull = f.penalty(parameters, free)
-            return misfit + penalty, slopes + pull
-
-        value, parameters = f.minimise(objective, start, free)
-        cost = (
-            _ANISOTROPY_GAIN * family.anisotropic
-            + _TILT_GAIN * family.tilted
-            + _NESTING_GAIN * (len(family.shapes) - 1)
-            + _HANDICAPS[family.shapes[0]]
+    prior = f.VAGUE
+    rough = _first_fit(evidence)
+    progress(0.15)
+    leans = evidence.weight < _HEAVY_TAILED
+    if leans:
+        # Normal scores show the field's geometry far more clearly than a few large values do.
+        scores = evidence.of(rank_scores(evidence.scores))
+        guide = _first_fit(scores)
+        guide = _oriented(scores, guide, prior) if anisotropy else guide
+        count = len(_LEAN)
+        prior = Prior(
+            np.r_[prior.means[: f.RANGE], guide.parameters[f.RANGE : count], prior.means[count:]],
+            np.r_[_LEAN, prior.deviations[count:]],
         )
-        return Candidate(family, parameters, value + cost)
+        rough = _fit(evidence, guide.family, guide.parameters, prior)
+    elif anisotropy:
+        rough = _oriented(evidence, rough, prior)
+    progress(0.4)
 
-    def best_of(*candidates: Candidate) -> Candidate:
-        return min(candidates, key=lambda candidate: candidate.score)
-
-    def reshaped(base: Candidate, shape: f.Structure, stretch: float) -> Candidate:
+    def reshaped(base: Candidate, shapes: tuple[Structure, ...], stretch: float) -> Candidate:
         start = base.parameters.copy()
         start[f.RANGE] += math.log(stretch)
-        return fit(replace(base.family, shapes=(shape,)), start)
+        means = prior.means.copy()
+        means[f.RANGE] += leans * (start[f.RANGE] - rough.parameters[f.RANGE])
+        family = replace(base.family, shapes=shapes)
+        return _fit(evidence, family, start, Prior(means, prior.deviations))
 
-    plain = Family((f.EXPONENTIAL,), dimensions)
-    first = fit(plain, f.PRIOR_MEAN)
-    evidence.temper(plain, first.parameters)
-    rough = fit(plain, first.parameters)
-    if anisotropy:
-        stretched = fit(replace(plain, anisotropic=True), rough.parameters)
-        if dimensions == 3:
-            tilted = fit(replace(stretched.family, tilted=True), stretched.parameters)
-            stretched = best_of(stretched, tilted)
-        rough = best_of(rough, stretched)
-    smooth = reshaped(rough, f.MATERN, 0.7)
-    best = best_of(rough, smooth, reshaped(rough, f.SPHERICAL, 0.8))
-    if best is smooth:
-        best = best_of(best, reshaped(smooth, f.GAUSSIAN, 0.7))
-
-    start = best.parameters.copy()
-    start[f.RANGE] -= 1.0
-    short = (
-        f.SPHERICAL
-        if best.family.shapes[0] in (f.SPHERICAL, f.EXPONENTIAL)
-        else best.family.shapes[0]
-    )
-    best = best_of(best, fit(replace(best.family, shapes=(short, f.SPHERICAL)), start))
-    if anisotropy and not best.family.anisotropic and best is not rough:
-        best = best_of(best, fit(replace(best.family, anisotropic=True), best.parameters))
+    smooth = reshaped(rough, (f.MATERN,), 0.7)
+    best = _best(rough, smooth, reshaped(rough, (f.SPHERICAL,), 0.8))
+    is_smooth = best is smooth
+    if is_smooth:
+        best = _best(best, reshaped(smooth, (f.GAUSSIAN,), 0.7))
+    progress(0.7)
+    short = best.family.shapes[0] if is_smooth else f.SPHERICAL
+    best = _best(best, reshaped(best, (short, f.SPHERICAL), 0.4))
+    if anisotropy and not best.family.anisotropic and not leans and best is not rough:
+        best = _oriented(evidence, best, prior)
     return best
+
+
+def _first_fit(evidence: Evidence) -> Candidate:
+    """An isotropic exponential model. Its errors set the weight of the evidence."""
+    family = Family((f.EXPONENTIAL,), evidence.layout.dimensions)
+    first = _fit(evidence, family, f.VAGUE.means, f.VAGUE)
+    evidence.temper(family, first.parameters)
+    return first if evidence.weight == 1 else _fit(evidence, family, first.parameters, f.VAGUE)
+
+
+def _oriented(evidence: Evidence, base: Candidate, prior: Prior) -> Candidate:
+    """The candidate with the anisotropy, if any, that the data support."""
+    level = _fit(evidence, replace(base.family, anisotropic=True), base.parameters, prior)
+    if base.family.dimensions == 2:
+        return _best(base, level)
+    tilted = _fit(evidence, replace(level.family, tilted=True), level.parameters, prior)
+    return _best(base, level, tilted)
+
+
+def _fit(evidence: Evidence, family: Family, start: np.ndarray, prior: Prior) -> Candidate:
+    free, start = family.free, start.copy()
+    if evidence.log_sill is not None:
+        free[f.SILL], start[f.SILL] = False, evidence.log_sill
+
+    def objective(parameters: np.ndarray) -> tuple[float, np.ndarray]:
+        misfit, slopes = evidence.misfit(family, parameters)
+        penalty, pull = prior.penalty(parameters, free)
+        return misfit + penalty, slopes + pull
+
+    value, parameters = f.minimise(objective, start, free)
+    cost = (
+        _ANISOTROPY_COST * family.anisotropic
+        + _TILT_COST * family.tilted
+        + _NESTING_COST * (len(family.shapes) - 1)
+        + _SHAPE_COSTS[family.shapes[0]]
+    )
+    return Candidate(family, parameters, value + cost)
+
+
+def _best(*candidates: Candidate) -> Candidate:
+    return min(candidates, key=lambda candidate: candidate.score)

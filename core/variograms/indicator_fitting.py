@@ -13,13 +13,13 @@ import numpy as np
 from numpy.typing import ArrayLike
 from scipy.special import ndtri
 
-from ..messages import progress
+from ..messages import progress, stage
 from ..models import IndicatorModel, Model
 from ..samples import Samples
 from . import family as f
 from .evidence import Evidence, Layout
 from .family import Family
-from .fitting import Candidate, best_candidate
+from .fitting import Candidate, best_candidate, rank_scores
 
 _MAX_ANCHORS = 7
 _MIN_MINORITY = 5
@@ -47,15 +47,10 @@ def fit_indicator_model(
     )
 
 
-def rank_scores(values: np.ndarray) -> np.ndarray:
-    """Normal scores in which tied values share the score of their middle rank."""
-    _, which, counts = np.unique(values, return_inverse=True, return_counts=True)
-    return np.asarray(ndtri((counts.cumsum() - counts / 2) / len(values))[which])
-
-
 def _fit_models(layout: Layout, values: np.ndarray, thresholds: np.ndarray) -> list[Model]:
-    gaussian = best_candidate(Evidence(layout, rank_scores(values)))
-    progress(0.4)
+    normal = rank_scores(values)
+    with stage(0.0, 0.4):
+        gaussian = best_candidate(Evidence(layout, normal, sill=float(normal.var())))
     below = np.array([np.count_nonzero(values <= limit) for limit in thresholds])
     scores = ndtri(below / len(values)).clip(-_EXTREME_SCORE, _EXTREME_SCORE)
     anchors = _anchors(values[layout.rows], thresholds, scores)
@@ -101,7 +96,7 @@ def _gaussian_case(gaussian: Candidate, family: Family, scores: np.ndarray) -> n
         angles = np.arcsin(correlation)[:, None] * (nodes + 1) / 2
         return np.asarray(np.exp(-(score**2) / (1 + np.sin(angles))) @ weights * angles[:, -1])
 
-    free = np.isin(np.arange(len(f.PRIOR_MEAN)), [f.NUGGET, f.RANGE])
+    free = np.isin(np.arange(len(f.VAGUE.means)), [f.NUGGET, f.RANGE])
     knots, fitted = np.array([0.0, 1.25, _EXTREME_SCORE]), [gaussian.parameters.copy()]
     fitted[0][[f.SILL, f.NUGGET]] = 0.0, -1.0
     for score in knots:

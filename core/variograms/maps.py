@@ -117,10 +117,10 @@ def fit_map(variogram_map: VariogramMap) -> Model:
             by_curve = 2 * weights * (curve - targets)
             by_parameter = slopes(-sill * by_curve)
             by_parameter[f.SILL] = by_curve @ curve
-            penalty, pull = f.penalty(parameters, family.free)
+            penalty, pull = f.VAGUE.penalty(parameters, family.free)
             return float(weights @ (curve - targets) ** 2) + penalty, by_parameter + pull
 
-        value, parameters = f.minimise(objective, f.PRIOR_MEAN, family.free, tolerance=1e-4)
+        value, parameters = f.minimise(objective, f.VAGUE.means, family.free, tolerance=1e-4)
         return value, family.model(parameters, length, variance)
 
     return min(map(fit, (f.SPHERICAL, f.EXPONENTIAL, f.MATERN)), key=lambda each: each[0])[1]
