@@ -1,0 +1,44 @@
+"""Values for simulated classes, drawn from the histogram within each class."""
+
+from __future__ import annotations
+
+import numpy as np
+
+from ..compiled import kernel
+from ..distributions import Histogram
+from ..lanes import LANES
+from .random import Stream, hashed, stream_keys
+
+QUANTILES = 4096
+
+
+class ClassValues:
+    def __init__(self, thresholds: np.ndarray, histogram: Histogram, seed: int) -> None:
+        self.seed = seed
+        bounds = np.concatenate([[-np.inf], thresholds, [np.inf]])
+        levels = (np.arange(QUANTILES) + 0.5) / QUANTILES
+        table = [histogram.between(*pair).quantile(levels) for pair in zip(bounds, bounds[1:])]
+        # Rounding to single precision must not carry a value into the class below.
+        edges = bounds.astype(np.float32)[:, None]
+        lowest = np.nextafter(edges[:-1], edges[1:])
+        self.table = np.clip(np.array(table, dtype=np.float32), lowest, edges[1:])
+
+    def read(
+        self, classes: np.ndarray, realizations: np.ndarray, first: int, values: np.ndarray
+    ) -> None:
+        """Fill values (some, cells) from a state (ids, chunks, LANES), from `first` on."""
+        keys = stream_keys(self.seed, Stream.WITHIN_CLASS, realizations[first:])
+        _look_up(classes, first, self.table, keys, values)
+
+
+@kernel
+def _look_up(
+    classes: np.ndarray, first: int, table: np.ndarray, keys: np.ndarray, values: np.ndarray
+) -> None:
+    count, cells = values.shape
+    chunk, lane, samples = first // LANES, first % LANES, len(classes) - cells
+    for start in range(0, cells, 256):
+        for r in range(count):
+            for cell in range(np.uint64(start), np.uint64(min(start + 256, cells))):
+                drawn = classes[np.uint64(samples) + cell, chunk, lane + r]
+                values[r, cell] = table[drawn, hashed(keys[r], cell) % np.uint64(QUANTILES)]

@@ -1,0 +1,117 @@
+"""Gaussian simulation (Babak 2008, chapter 2)."""
+
+from __future__ import annotations
+
+from typing import NamedTuple
+
+import numpy as np
+
+from ..compiled import kernel
+from ..distributions import Histogram
+from ..grid import Grid
+from ..lanes import LANES, aligned, load, store
+from ..messages import InputError
+from ..models import Model
+from ..samples import Samples
+from ..search import Neighbourhood
+from ..solver.stability import stabilised
+from ..solver.weights import Weights, solve
+from .ensemble import Ensemble, Marginal, Simulation
+from .lu import LuSimulation
+from .marginals import Bootstrapped, NormalScores, Standardised
+from .random import Stream, random_numbers, stream_keys
+from .sequential import Block, Group, SequentialSimulation, read_state
+
+
+def simulate_gaussian(
+    samples: Samples | None,
+    grid: Grid,
+    model: Model,
+    neighbourhood: Neighbourhood = Neighbourhood(),
+    ensemble: Ensemble = Ensemble(),
+    *,
+    histogram: Histogram | None = None,
+    mean: float = 0.0,
+    bootstrap: bool = False,
+    lu: bool = False,
+) -> Simulation:
+    """Sequential Gaussian simulation, or exact LU simulation. Without samples it is unconditional.
+
+    With a `histogram`, normal scores are simulated and back-transformed, and the model is rescaled
+    to a sill of 1; `bootstrap` then draws each realization's own histogram. Without one, the values
+    are taken to be Gaussian about `mean`.
+    """
+    model.require_bounded()
+    coordinates = np.empty((0, grid.dimensions)) if samples is None else samples.coordinates
+    values = np.empty(0) if samples is None else samples.values
+    marginal: Marginal = Standardised(values, mean, model.sill)
+    if histogram is not None:
+        marginal = NormalScores(samples, histogram)
+    scores = marginal.scores(np.arange(1)).ravel()
+    (model,) = stabilised([model.with_sill(1.0)], coordinates if samples else None, [scores])
+    if bootstrap:
+        if samples is None or histogram is None:
+            raise InputError("Histogram uncertainty needs samples and the normal-score transform.")
+        marginal = Bootstrapped(samples, histogram, model, ensemble.seed)
+    if lu:
+        return LuSimulation(marginal, model, coordinates, values, grid, ensemble)
+    method = GaussianMethod(marginal, model, ensemble.seed)
+    return SequentialSimulation(method, coordinates, values, grid, neighbourhood, ensemble)
+
+
+class _State(NamedTuple):
+    field: np.ndarray
+    keys: np.ndarray
+
+
+class GaussianMethod:
+    state_bytes = 4
+
+    def __init__(self, marginal: Marginal, model: Model, seed: int) -> None:
+        self.marginal, self.models, self.seed = marginal, [model], seed
+
+    def start(self, ids: int, realizations: np.ndarray) -> _State:
+        field = start_field(ids, len(realizations), self.marginal.scores(realizations))
+        return _State(field, stream_keys(self.seed, Stream.DRAW, realizations))
+
+    def plan(self, block: Block) -> Weights:
+        return solve(block.neighbours, self.models[0], dtype=np.float32)
+
+    def draw(self, block: Block, plan: Weights, group: Group) -> None:
+        noise = random_numbers(group.state.keys, block.cells, normal=True)
+        draw_field(group.state.field, block, plan, noise)
+
+    def read(self, group: Group, first: int, values: np.ndarray) -> None:
+        read_state(group.state.field, first, values)
+        self.marginal.restore(values, group.realizations[first : first + len(values)])
+
+
+def start_field(ids: int, realizations: int, scores: np.ndarray) -> np.ndarray:
+    """A state (ids, chunks, LANES) that begins with the scores (samples, realizations or 1)."""
+    field = aligned((ids, realizations // LANES), np.float32, zeroed=True)
+    field.reshape(ids, realizations)[: len(scores)] = scores
+    return field
+
+
+def draw_field(field: np.ndarray, block: Block, plan: Weights, noise: np.ndarray) -> None:
+    """Each cell gets its kriged mean, plus noise (cells, chunks, LANES) times its deviation."""
+    ids = block.neighbours.ids
+    _draw_scores(field, block.ids, ids, plan.weights, np.sqrt(plan.variance), noise)
+
+
+@kernel
+def _draw_scores(
+    field: np.ndarray,
+    rows: np.ndarray,
+    ids: np.ndarray,
+    weights: np.ndarray,
+    deviations: np.ndarray,
+    noise: np.ndarray,
+) -> None:
+    for i in range(len(rows)):
+        batch, lane = i // LANES, i % LANES
+        for chunk in range(field.shape[1]):
+            total = load(noise, (i, chunk)) * deviations[batch, lane]
+            for j in range(ids.shape[1]):
+                total += load(field, (ids[i, j], chunk)) * weights[batch, j, lane]
+            store(field, (rows[i], chunk), total)
