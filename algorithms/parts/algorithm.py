@@ -1,0 +1,172 @@
+"""The base of every algorithm: read the parts, run the job of the same name, finish the parts."""
+
+from __future__ import annotations
+
+from collections.abc import Iterator, Sequence
+from enum import Enum
+from typing import Any
+
+from qgis.core import (
+    QgsProcessing,
+    QgsProcessingAlgorithm,
+    QgsProcessingContext,
+    QgsProcessingException,
+    QgsProcessingFeedback,
+)
+
+from ...core.messages import InputError, Message, listening, tr
+from ...engine import Cancelled, Staging, run_job
+from ..results.layout import add_layout
+from ..settings import engine_settings
+from .destinations import Destination
+from .part import Bundle, Part, Run
+
+
+class Group(Enum):
+    """The toolbox's groups, in the order of the work."""
+
+    DATA = "data"
+    VARIOGRAMS = "variograms"
+    ESTIMATION = "estimation"
+    SIMULATION = "simulation"
+    VALIDATION = "validation"
+    DECISIONS = "decisions"
+
+    @property
+    def label(self) -> str:
+        # QGIS sorts groups by their labels.
+        return {
+            "data": tr("1 Prepare data"),
+            "variograms": tr("2 Variograms"),
+            "estimation": tr("3 Estimate"),
+            "simulation": tr("4 Simulate"),
+            "validation": tr("5 Validate"),
+            "decisions": tr("6 Risk and decisions"),
+        }[self.value]
+
+
+class Algorithm(QgsProcessingAlgorithm):
+    """A subclass gives `section`, `displayName`, `shortHelpString`, `keywords` and `parts`.
+
+    Its id, and the name of its job, is its class name in lower case.
+    """
+
+    section: Group
+    _layout: dict[str, Any] | None = None
+
+    def parts(self) -> Sequence[Part]:
+        """The parameters and outputs, in the dialog's order."""
+        return []
+
+    def keywords(self) -> str:
+        """Words that find the algorithm in the toolbox, separated by commas."""
+        return ""
+
+    def name(self) -> str:
+        return type(self).__name__.lower()
+
+    def group(self) -> str:
+        return self.section.label
+
+    def groupId(self) -> str:
+        return self.section.value
+
+    def tags(self) -> list[str]:
+        words = [tr("geostatistics"), *self.keywords().split(",")]
+        return [word.strip() for word in words if word.strip()]
+
+    def icon(self) -> Any:
+        return self.provider().icon() if self.provider() else super().icon()
+
+    def createInstance(self) -> Algorithm:
+        return type(self)()
+
+    def initAlgorithm(self, configuration: dict[str, Any] | None = None) -> None:
+        whole = Bundle(None, self.parts())
+        for parameter in whole.parameters():
+            self.addParameter(parameter)
+        for output in whole.outputs():
+            self.addOutput(output)
+
+    def processAlgorithm(
+        self,
+        parameters: dict[str, Any],
+        context: QgsProcessingContext,
+        feedback: QgsProcessingFeedback,
+    ) -> dict[str, Any]:
+        log = _Log(feedback)
+        try:
+            with listening(log):
+                return self._execute(Run(self, dict(parameters), context, feedback), log)
+        except Cancelled:
+            context.setLayersToLoadOnCompletion({})
+            raise QgsProcessingException(tr("Cancelled. No output was changed.")) from None
+        except InputError as error:
+            raise QgsProcessingException(str(error)) from None
+
+    def postProcessAlgorithm(
+        self, context: QgsProcessingContext, feedback: QgsProcessingFeedback
+    ) -> dict[str, Any]:
+        if self._layout and context.project() is not None:
+            name = add_layout(context.project(), **self._layout)
+            feedback.pushInfo(tr("The plots are in the print layout “{name}”.", name=name))
+        return {}
+
+    def _execute(self, run: Run, log: _Log) -> dict[str, Any]:
+        whole = Bundle(None, self.parts())
+        _ask_for_defaults(run, whole)
+        log.span = (0, 5)
+        arguments = whole.read(run)
+        with Staging(run.sources) as run.staging:
+            whole.prepare(run)
+            arguments["outputs"] = {
+                "algorithm": self.name(),
+                "title": self.displayName(),
+                "parameters": run.settings,
+                "wanted": run.wanted,
+            }
+            log.span = (5, 98)
+            results = run_job(self.name(), arguments, log, engine_settings())
+            log.span = (98, 100)
+            finished = whole.finish(run, results)
+            log.progress(1)
+        self._layout = results.get("layout")
+        return finished
+
+
+def _ask_for_defaults(run: Run, whole: Bundle) -> None:
+    """A script that names no output gets those of the dialog, as temporary files."""
+    destinations = list(_destinations(whole))
+    if not any(run.given(part.name) for part in destinations):
+        for part in destinations:
+            if part.default:
+                run.parameters[part.name] = QgsProcessing.TEMPORARY_OUTPUT
+
+
+def _destinations(part: Part) -> Iterator[Destination]:
+    if isinstance(part, Destination):
+        yield part
+    elif isinstance(part, Bundle):
+        for inner in part.parts:
+            yield from _destinations(inner)
+
+
+class _Log:
+    """Passes progress and messages on to QGIS, and notices Cancel."""
+
+    def __init__(self, feedback: QgsProcessingFeedback) -> None:
+        self._feedback = feedback
+        self.span = (0, 100)
+
+    def progress(self, fraction: float) -> None:
+        if self.cancelled():
+            raise Cancelled
+        start, end = self.span
+        self._feedback.setProgress(start + (end - start) * fraction)
+
+    def message(self, level: str, message: Message) -> None:
+        show = self._feedback.pushWarning if level == "warning" else self._feedback.pushInfo
+        show(str(message))
+
+    def cancelled(self) -> bool:
+        return self._feedback.isCanceled()

@@ -1,0 +1,174 @@
+"""Parts for vector outputs: an input's features with added columns, or new points."""
+
+from __future__ import annotations
+
+import math
+import os
+import re
+from collections import defaultdict
+from collections.abc import Iterator
+from dataclasses import dataclass
+from typing import Any
+
+import numpy as np
+from qgis.core import (
+    QgsCoordinateReferenceSystem,
+    QgsFeature,
+    QgsFeatureRequest,
+    QgsFeatureSink,
+    QgsFields,
+    QgsGeometry,
+    QgsPoint,
+    QgsProcessing,
+    QgsProcessingAlgorithm,
+    QgsProcessingContext,
+    QgsProcessingParameterFeatureSink,
+    QgsProcessingUtils,
+    QgsWkbTypes,
+)
+
+from ...core.messages import InputError, note
+from ..results.compatibility import new_field
+from ..results.loading import dress
+from .destinations import Destination
+from .layers import each_feature, open_source
+from .part import Run
+from .values import Definitions
+
+Rows = Iterator[tuple[QgsGeometry, list[Any], int]]  # geometry, own attributes, the job's row
+
+
+@dataclass(frozen=True)
+class FeatureOutput(Destination):
+    """What the job gives to `Outputs.features`.
+
+    The features of the input `copies` with the job's columns added, or else new points.
+    Of several inputs in `copies`, the first that is given is used.
+    """
+
+    copies: str | tuple[str, ...] = ()
+    polygons: bool = False
+
+    def parameters(self) -> Definitions:
+        types = QgsProcessing.SourceType
+        definition = QgsProcessingParameterFeatureSink(
+            self.name,
+            self.label,
+            types.TypeVectorPolygon if self.polygons else types.TypeVectorPoint,
+            optional=True,
+            createByDefault=self.default,
+        )
+        return self.described(definition, self.advanced)
+
+    def claim(self, run: Run) -> None:
+        text = self.text(run)
+        # Memory layers and database tables have no file of their own to stage.
+        if text == QgsProcessing.TEMPORARY_OUTPUT or re.match(r"\w{3,}:", text):
+            run.wanted[self.name] = ""
+        else:
+            self.stage(run, text if os.path.splitext(text)[1] else text + ".gpkg")
+
+    def finish(self, run: Run, results: dict[str, Any]) -> dict[str, Any]:
+        if self.name not in results:
+            return {}
+        result = results[self.name]
+        if "coordinates" in result:
+            own, kind, crs, rows = _new_points(result)
+        else:
+            names = [self.copies] if isinstance(self.copies, str) else self.copies
+            own, kind, crs, rows = _copies(run, next(filter(run.given, names)))
+        fields = _with_columns(own, result)
+        columns = [_attributes(values) for values in result["columns"].values()]
+
+        staged = run.wanted[self.name]
+        sink, destination = QgsProcessingAlgorithm.parameterAsSink(
+            run.algorithm,
+            {self.name: staged} if staged else run.parameters,
+            self.name,
+            run.context,
+            fields,
+            kind,
+            crs,
+            QgsFeatureSink.SinkFlag.RegeneratePrimaryKey,
+        )
+        for geometry, attributes, row in rows:
+            feature = QgsFeature(fields)
+            feature.setGeometry(geometry)
+            feature.setAttributes([*attributes, *(column[row] for column in columns)])
+            if not sink.addFeature(feature, QgsFeatureSink.Flag.FastInsert):
+                raise InputError(
+                    "{output} could not be written: {cause}",
+                    output=run.label(self.name),
+                    cause=sink.lastError(),
+                )
+        del sink  # closes the file
+        if staged:
+            destination = run.destinations[self.name]
+            self._load(run, destination)
+        dress(run, destination, self.label, result)
+        return {self.name: destination}
+
+    def _load(self, run: Run, path: str) -> None:
+        value = run.parameters[self.name]
+        if getattr(value, "destinationProject", None) is not None:
+            details = QgsProcessingContext.LayerDetails(
+                value.destinationName,
+                value.destinationProject,
+                self.name,
+                QgsProcessingUtils.LayerHint.Vector,
+            )
+            run.context.addLayerToLoadOnCompletion(path, details)
+
+
+def _new_points(result: dict[str, Any]) -> tuple[QgsFields, Any, Any, Rows]:
+    points = result["coordinates"]
+    kind = QgsWkbTypes.Type.PointZ if points.shape[1] == 3 else QgsWkbTypes.Type.Point
+    rows = (
+        (QgsGeometry(QgsPoint(*point)) if math.isfinite(sum(point)) else QgsGeometry(), [], row)
+        for row, point in enumerate(points.tolist())
+    )
+    return QgsFields(), kind, QgsCoordinateReferenceSystem.fromWkt(result["crs"] or ""), rows
+
+
+def _copies(run: Run, name: str) -> tuple[QgsFields, Any, Any, Rows]:
+    """Multipoints were read point by point, so each of their points becomes a feature."""
+    source = open_source(run, name)
+    kind = source.wkbType()
+    split = QgsWkbTypes.flatType(kind) == QgsWkbTypes.Type.MultiPoint
+    rows_of = defaultdict(list)
+    for row, feature_id in enumerate(run.feature_ids[name].tolist()):
+        rows_of[feature_id].append(row)
+
+    def rows() -> Rows:
+        for feature in each_feature(run, source, QgsFeatureRequest()):
+            whole = feature.geometry()
+            pieces = whole.asGeometryCollection() if split and not whole.isEmpty() else [whole]
+            for piece, row in zip(pieces, rows_of[feature.id()]):
+                yield piece, feature.attributes(), row
+
+    kind = QgsWkbTypes.singleType(kind) if split else kind
+    return source.fields(), kind, source.sourceCrs(), rows()
+
+
+def _with_columns(own: QgsFields, result: dict[str, Any]) -> QgsFields:
+    added = QgsFields()
+    for name, values in result["columns"].items():
+        kind = values.dtype.kind if isinstance(values, np.ndarray) else "U"
+        added.append(new_field(name, {"f": float, "U": str}.get(kind, int)))
+    fields = QgsProcessingUtils.combineFields(own, added)
+    for name, used in zip(added.names(), fields.names()[len(own) :]):
+        if used != name:
+            note(
+                "The layer has a field “{name}”, so the new one is “{used}”.", name=name, used=used
+            )
+            if result["style"] and result["style"]["column"] == name:
+                result["style"]["column"] = used
+    return fields
+
+
+def _attributes(values: Any) -> list[Any]:
+    if not isinstance(values, np.ndarray):
+        return values
+    if values.dtype.kind == "f":
+        return [value if math.isfinite(value) else None for value in values.tolist()]
+    return (values.astype(int) if values.dtype.kind == "b" else values).tolist()

@@ -1,0 +1,120 @@
+"""The outputs that many algorithms share. `jobs.outputs` fills them by these names."""
+
+from __future__ import annotations
+
+from dataclasses import dataclass
+from typing import Any
+
+from ...core.messages import tr
+from .destinations import FileOutput, RasterOutput
+from .features import FeatureOutput
+from .part import Bundle, Part, Run
+from .values import Flag
+
+
+def estimate_outputs() -> Part:
+    """For `write_estimates`. Goes with `targets`."""
+    estimate = RasterOutput("OUTPUT", tr("Estimate"), tr("The estimated value of each cell."))
+    variance = RasterOutput(
+        "OUTPUT_VARIANCE", tr("Variance"), tr("The variance of each estimate's error.")
+    )
+    return Bundle(None, [estimate, variance, points_output()])
+
+
+def distribution_outputs(points: bool = True) -> Part:
+    """For `write_distributions`. Goes with `cutoff` and, for `points`, with `targets`."""
+    distribution = RasterOutput(
+        "OUTPUT",
+        tr("Distribution"),
+        tr("One band per threshold, with the chance of not exceeding it. “Risk maps” reads it."),
+    )
+    return Bundle(None, [distribution, risk_outputs(), *[points_output()][:points]])
+
+
+def realization_outputs() -> Part:
+    """For `write_realizations`. Goes with `cutoff`."""
+    realizations = RasterOutput(
+        "OUTPUT",
+        tr("Realizations"),
+        tr("One band per realization. Skip it to get the summary maps without storing them all."),
+    )
+    return Bundle(None, [realizations, risk_outputs()])
+
+
+def risk_outputs() -> Part:
+    probability = RasterOutput(
+        "OUTPUT_PROBABILITY",
+        tr("Probability of exceeding the cutoff"),
+        tr("The chance, from 0 to 1, that a cell's value is above the cutoff."),
+        needs="CUTOFF",
+    )
+    mean = RasterOutput(
+        "OUTPUT_MEAN",
+        tr("Mean (E-type)"),
+        tr("The mean of each cell's distribution: the least-squares estimate."),
+        default=False,
+    )
+    return Bundle(None, [probability, mean])
+
+
+def points_output() -> Part:
+    return FeatureOutput(
+        "OUTPUT_POINTS",
+        tr("Estimates at points"),
+        tr("The points to estimate at, with their attributes and the estimates."),
+        needs="TARGETS",
+        copies="TARGETS",
+    )
+
+
+def model_output(default: bool = False) -> Part:
+    """For `Outputs.save_model`."""
+    return FileOutput(
+        "OUTPUT_MODEL",
+        tr("Variogram model"),
+        tr("Saves the model that was used, for other algorithms to read."),
+        default=default,
+        filter=tr("Variogram models") + " (*.json)",
+    )
+
+
+def reports() -> Part:
+    """For `Outputs.report`."""
+    html = FileOutput(
+        "OUTPUT_HTML",
+        tr("Report"),
+        tr("One page with the data used, the warnings and the plots. It needs no network."),
+        filter="HTML (*.html)",
+    )
+    plot = FileOutput(
+        "OUTPUT_PLOT",
+        tr("Plot"),
+        tr("The report's main plot, as PNG, SVG or PDF."),
+        default=False,
+        filter="PNG (*.png);;SVG (*.svg);;PDF (*.pdf)",
+        strict=True,
+    )
+    table = FileOutput(
+        "OUTPUT_TABLE",
+        tr("Plotted numbers"),
+        tr("The numbers of the main plot, as a CSV table."),
+        default=False,
+        filter="CSV (*.csv)",
+        strict=True,
+    )
+    layout = _LayoutFlag(
+        "ADD_LAYOUT",
+        tr("Put the plots in a print layout"),
+        tr("Adds a layout that stores the report's plots inside the project."),
+    )
+    return Bundle(None, [layout, html, plot, table])
+
+
+@dataclass(frozen=True)
+class _LayoutFlag(Flag):
+    """An output in all but form, so the job learns of it with the outputs."""
+
+    def read(self, run: Run) -> dict[str, Any]:
+        if super().read(run)[self.name.lower()]:
+            run.wanted[self.name] = ""
+        return {}

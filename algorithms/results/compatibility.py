@@ -1,0 +1,33 @@
+"""Every difference between QGIS 3.22 and 4.x that the algorithms meet."""
+
+from __future__ import annotations
+
+from typing import Any
+
+from qgis.core import Qgis, QgsField, QgsProcessingParameterDefinition, QgsUnitTypes
+from qgis.PyQt import QtCore
+
+ADVANCED = (
+    Qgis.ProcessingParameterFlag.Advanced
+    if Qgis.QGIS_VERSION_INT >= 33600
+    else QgsProcessingParameterDefinition.Flag.FlagAdvanced
+)
+MILLIMETRES = (
+    Qgis.LayoutUnit.Millimeters
+    if Qgis.QGIS_VERSION_INT >= 33000
+    else QgsUnitTypes.LayoutUnit.LayoutMillimeters
+)
+
+
+def new_field(name: str, kind: type) -> QgsField:
+    """A field that holds `kind`: float, int or str."""
+    if Qgis.QGIS_VERSION_INT >= 33800:
+        types = QtCore.QMetaType.Type
+        return QgsField(name, {float: types.Double, int: types.LongLong, str: types.QString}[kind])
+    types = QtCore.QVariant
+    return QgsField(name, {float: types.Double, int: types.LongLong, str: types.String}[kind])
+
+
+def is_null(value: Any) -> bool:
+    """NULL is a QVariant under Qt 5 and None under Qt 6."""
+    return value is None or (isinstance(value, QtCore.QVariant) and value.isNull())

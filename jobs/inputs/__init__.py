@@ -1,0 +1,48 @@
+"""Turns what the parts of an algorithm sent into the core's objects, checked and accounted for."""
+
+from .columns import Column, read_column
+from .covariates import Covariate, covered_by
+from .crs import crs_name, length_unit, parse_crs, reproject
+from .grids import read_grid
+from .models import given_model, read_indicator_model, read_indicator_thresholds, read_model
+from .options import read_ensemble, read_search, read_seed
+from .rasters import InputRaster
+from .results import UncertaintyRaster
+from .samples import read_samples, read_variables
+from .shapes import Points, read_points, read_shapes
+from .site import Site, transform_of
+from .survey import Intervals, Survey
+from .thresholds import parse_list, read_histogram, read_thresholds
+
+__all__ = [
+    "Column",
+    "Covariate",
+    "InputRaster",
+    "Intervals",
+    "Points",
+    "Site",
+    "Survey",
+    "UncertaintyRaster",
+    "covered_by",
+    "crs_name",
+    "given_model",
+    "length_unit",
+    "parse_crs",
+    "parse_list",
+    "read_column",
+    "read_ensemble",
+    "read_grid",
+    "read_histogram",
+    "read_indicator_model",
+    "read_indicator_thresholds",
+    "read_model",
+    "read_points",
+    "read_samples",
+    "read_search",
+    "read_seed",
+    "read_shapes",
+    "read_thresholds",
+    "read_variables",
+    "reproject",
+    "transform_of",
+]

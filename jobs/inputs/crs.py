@@ -1,0 +1,159 @@
+"""The coordinate system that distances are measured in, and the way into it."""
+
+from __future__ import annotations
+
+import math
+import re
+from typing import Any
+
+import numpy as np
+from rasterio._err import CPLE_BaseError
+from rasterio.crs import CRS
+from rasterio.errors import CRSError
+from rasterio.warp import transform
+
+from ...core.messages import InputError, note, tr, warn
+
+_CHUNK = 250_000  # rasterio returns Python lists
+_UTM_REACH = 6.0  # degrees of longitude from the central meridian: 0.5% at the equator
+_DISTORTION_LIMIT = 0.02
+
+
+def parse_crs(text: str | None) -> CRS | None:
+    """The horizontal CRS that WKT or an authority code names; None for plain coordinates."""
+    if not text:
+        return None
+    try:
+        crs = CRS.from_user_input(text)
+    except CRSError as error:
+        raise InputError(
+            "The CRS {crs} cannot be read ({cause}). Assign a standard CRS to the layer.",
+            crs=text[:60],
+            cause=str(error),
+        ) from error
+    return crs
+
+
+def crs_name(crs: CRS | None) -> str:
+    if crs is None:
+        return tr("none (plain coordinates)")
+    wkt = crs.to_wkt(version="WKT2_2019")
+    name = re.search(r'"([^"]*)"', wkt)
+    code = re.search(r'ID\["(\w+)",(\w+)\]\]$', wkt)
+    if code and name:
+        return f"{code[1]}:{code[2]} ({name[1]})"
+    return crs.to_proj4().replace("=True", "") or (name[1] if name else wkt)
+
+
+def length_unit(crs: CRS | None) -> str:
+    """The name of the unit of distances, such as "metre"; empty where it is unknown."""
+    return crs.linear_units if crs is not None and crs.is_projected else ""
+
+
+def reproject(points: np.ndarray, source: CRS | None, target: CRS | None) -> np.ndarray:
+    """Points (n, 2 or 3) in `target`, NaN where it has no place for them. Heights are kept.
+
+    Coordinates without a CRS are taken as they stand, as QGIS draws them.
+    """
+    if source is None or target is None or source == target:
+        return points
+    moved = np.array(points, float)
+    finite = np.flatnonzero(np.isfinite(moved[:, :2]).all(axis=1))
+    for start in range(0, len(finite), _CHUNK):
+        rows = finite[start : start + _CHUNK]
+        try:
+            moved[rows, :2] = np.transpose(transform(source, target, *moved[rows, :2].T))
+        except (CPLE_BaseError, CRSError) as error:
+            raise InputError(
+                "Coordinates cannot be converted from {source} to {target} ({cause}). "
+                "Check that every layer has the right CRS.",
+                source=crs_name(source),
+                target=crs_name(target),
+                cause=str(error)[:200],
+            ) from error
+    return np.where(np.isfinite(moved), moved, np.nan)
+
+
+def check_degrees(points: np.ndarray, crs: CRS | None, layer: str) -> None:
+    """Refuse coordinates that are labelled as longitude and latitude but cannot be."""
+    if crs is None or not crs.is_geographic:
+        return
+    quarter_turn = math.pi / 2 / crs.units_factor[1] * (1 + 1e-9)
+    beyond = (np.abs(points[:, 0]) > 4 * quarter_turn) | (np.abs(points[:, 1]) > quarter_turn)
+    if beyond.any():
+        x, y = points[beyond.argmax(), :2]
+        raise InputError(
+            "Layer “{layer}” is labelled as longitude and latitude, {crs}, but has coordinates "
+            "such as {x}, {y}. Assign the CRS that they are really in, or swap x and y.",
+            layer=layer,
+            crs=crs_name(crs),
+            x=f"{x:.10g}",
+            y=f"{y:.10g}",
+        )
+
+
+def working_crs(points: np.ndarray, source: CRS | None, wanted: CRS | None) -> CRS | None:
+    """A CRS in which distances between the points mean something: `wanted` if it is one."""
+    crs = wanted if wanted is not None and not wanted.is_geographic else source or wanted
+    if crs is None:
+        return None
+    middle = points[:: max(1, len(points) // 1000), :2]
+    if crs.is_geographic:
+        crs = _metric_crs(reproject(points[:, :2], source or crs, CRS.from_epsg(4326)))
+        note("Degrees are not distances, so the work is done in {crs}.", crs=crs_name(crs))
+    elif crs.to_dict().get("proj") in ("merc", "webmerc"):
+        _warn_of_mercator(reproject(middle, source, crs), crs)
+    return crs
+
+
+def _metric_crs(degrees: np.ndarray) -> CRS:
+    # Unit vectors have no seam at the antimeridian and no trouble at the poles.
+    longitude, latitude = np.radians(degrees).T
+    cosine = np.cos(latitude)
+    vectors = np.column_stack(
+        [cosine * np.cos(longitude), cosine * np.sin(longitude), np.sin(latitude)]
+    )
+    x, y, z = centre = (vectors.min(axis=0) + vectors.max(axis=0)) / 2
+    east, north = math.degrees(math.atan2(y, x)), math.degrees(math.atan2(z, math.hypot(x, y)))
+    reach = math.acos(np.clip((vectors @ centre).min() / (np.linalg.norm(centre) or 1), -1, 1))
+
+    zone = int((east + 180) // 6) % 60 + 1
+    from_meridian = (degrees[:, 0] - (6 * zone - 183) + 180) % 360 - 180
+    if np.abs(from_meridian).max() <= _UTM_REACH and np.abs(degrees[:, 1]).max() <= 80:
+        return CRS.from_epsg((32600 if north >= 0 else 32700) + zone)
+    stretch = reach / max(math.sin(reach), 0.1) - 1
+    if stretch > _DISTORTION_LIMIT:
+        warn(
+            "The samples reach {distance} km from their centre, too far for any flat map: "
+            "distances at the edge are up to {percent}% too long. Work region by region.",
+            distance=round(6371 * reach),
+            percent=round(100 * stretch),
+        )
+    return CRS.from_proj4(f"+proj=aeqd +lat_0={north:.2f} +lon_0={east:.2f} +datum=WGS84 +units=m")
+
+
+def _warn_of_mercator(points: np.ndarray, crs: CRS) -> None:
+    latitude = np.abs(reproject(points, crs, CRS.from_epsg(4326))[:, 1]).max()
+    true_scale = math.cos(math.radians(crs.to_dict().get("lat_ts", 0)))
+    warn(
+        "{crs} is a Mercator projection: distances here are up to {factor} times their true "
+        "length. For true ranges and areas, choose a local CRS as the output CRS (TARGET_CRS).",
+        crs=crs_name(crs),
+        factor=f"{true_scale / math.cos(math.radians(latitude)):.2f}",
+    )
+
+
+def wanted_crs(grid: dict[str, Any] | None) -> CRS | None:
+    """The CRS that the grid parameters ask the output to have."""
+    target = parse_crs((grid or {}).get("target_crs"))
+    template = (grid or {}).get("template")
+    own = parse_crs(template["crs"]) if template else None
+    if template and own is not None and target is not None and own != target:
+        raise InputError(
+            "The raster to match, “{layer}”, is in {own}, but the output CRS is {target}. "
+            "Leave one of the two empty.",
+            layer=template["layer"],
+            own=crs_name(own),
+            target=crs_name(target),
+        )
+    return own or target

@@ -1,0 +1,89 @@
+"""Samples at the same place, or so nearly that kriging could not tell them apart."""
+
+from __future__ import annotations
+
+from dataclasses import dataclass
+
+import numpy as np
+from scipy.sparse import coo_matrix
+from scipy.sparse.csgraph import connected_components
+from scipy.spatial import cKDTree
+
+_NEARLY = 2e-6  # of the radius that holds nine tenths of the samples
+
+
+@dataclass(frozen=True, eq=False)
+class Places:
+    """`of_row` numbers the place of each row, in an order that the rows' order cannot change."""
+
+    coordinates: np.ndarray
+    of_row: np.ndarray
+
+    @classmethod
+    def find(cls, points: np.ndarray) -> Places:
+        order = np.lexsort(points.T[::-1])
+        ordered = points[order]
+        leader = _leaders(ordered)
+        leads = leader == np.arange(len(points))
+        of_row = np.empty(len(points), np.int64)
+        of_row[order] = (np.cumsum(leads) - 1)[leader]
+        return cls(ordered[leads], of_row)
+
+    @property
+    def counts(self) -> np.ndarray:
+        return np.bincount(self.of_row)
+
+    def merge(self, values: np.ndarray, rule: str) -> np.ndarray:
+        """One value per place, leaving out NaN. `rule` is one of DUPLICATES, or "sum"."""
+        merged = np.full(len(self.coordinates), np.nan)
+        if len(merged) == len(values):
+            merged[self.of_row] = values
+            return merged
+        rows = np.flatnonzero(~np.isnan(values))
+        if not rows.size:
+            return merged
+        rows = rows[np.lexsort((rows if rule == "first" else values[rows], self.of_row[rows]))]
+        places, starts, counts = np.unique(self.of_row[rows], return_index=True, return_counts=True)
+        ordered = values[rows]
+        if rule in ("mean", "sum"):
+            total = np.add.reduceat(ordered, starts)
+            # Equal values must stay exactly equal, or they could cross a threshold.
+            mean = np.clip(total / counts, ordered[starts], ordered[starts + counts - 1])
+            merged[places] = total if rule == "sum" else mean
+        elif rule == "median":
+            merged[places] = (
+                ordered[starts + (counts - 1) // 2] + ordered[starts + counts // 2]
+            ) / 2
+        else:
+            merged[places] = ordered[starts + counts - 1 if rule == "maximum" else starts]
+        return merged
+
+
+def radii(points: np.ndarray) -> np.ndarray:
+    """Each point's distance from the middle of the points."""
+    return np.linalg.norm(points - np.median(points, axis=0), axis=1)
+
+
+def _leaders(points: np.ndarray) -> np.ndarray:
+    """For points sorted by x, the index of the first point at the same place as each."""
+    leader = np.arange(len(points))
+    distances = radii(points)
+    tolerance = _NEARLY * (np.quantile(distances, 0.9) or distances.max() or 1.0)
+    close = np.diff(points[:, 0]) <= tolerance
+    candidates = np.flatnonzero(np.append(close, False) | np.append(False, close))
+    if not candidates.size:
+        return leader
+    # Tiny cells come first, so that a heap of points at one place makes no list of all its pairs.
+    cells = np.floor((points[candidates] - points[candidates[0]]) / (tolerance / 2))
+    order = np.lexsort(cells.T[::-1])
+    starts = np.append(True, (np.diff(cells[order], axis=0) != 0).any(axis=1))
+    candidates = candidates[order]
+    heaps = points[candidates[starts]]
+    pairs = cKDTree(heaps, balanced_tree=False).query_pairs(tolerance, output_type="ndarray")
+    links = coo_matrix((np.ones(len(pairs), bool), tuple(pairs.T)), shape=(len(heaps),) * 2)
+    count, group_of_heap = connected_components(links, directed=False)
+    groups = group_of_heap[np.cumsum(starts) - 1]
+    first = np.full(count, len(points))
+    np.minimum.at(first, groups, candidates)
+    leader[candidates] = first[groups]
+    return leader

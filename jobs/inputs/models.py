@@ -1,0 +1,142 @@
+"""The model of a job: typed, read from a file, or fitted."""
+
+from __future__ import annotations
+
+from pathlib import Path
+from typing import TYPE_CHECKING, Any, Callable
+
+import numpy as np
+from rasterio.crs import CRS
+
+from ...core import variograms
+from ...core.distributions import Histogram
+from ...core.messages import InputError, note
+from ...core.models import IndicatorModel, Model, SavedModel
+from .crs import length_unit
+from .survey import Survey
+from .thresholds import check_thresholds, read_thresholds
+
+if TYPE_CHECKING:
+    from ..outputs import Outputs
+
+MAX_MODEL_BYTES = 10_000_000
+
+
+def given_model(model: dict[str, Any], crs: CRS | None, transform: str) -> Any:
+    """What `parts.model()` holds: the text, the file's model, or None.
+
+    A file must have been fitted under `transform`, and in the unit of `crs`.
+    """
+    text, path = model.get("model"), model.get("model_file")
+    if text and path:
+        raise InputError("Give a model as text (MODEL) or as a file (MODEL_FILE), but not both.")
+    if not path:
+        return text
+    saved = read_model_file(path)
+    if saved.transform != transform:
+        raise InputError(
+            "The model in {path} was fitted under the transform “{found}”, but this method needs "
+            "“{needed}”. Fit one under that transform, or leave the model empty.",
+            path=path,
+            found=saved.transform,
+            needed=transform,
+        )
+    unit = length_unit(crs)
+    if saved.unit and unit and saved.unit != unit:
+        raise InputError(
+            "The ranges in {path} are in the unit “{found}”, but the work is in “{needed}”. Fit "
+            "the model again, or choose an output CRS in its unit.",
+            path=path,
+            found=saved.unit,
+            needed=unit,
+        )
+    return saved.model
+
+
+def read_model_file(path: str) -> SavedModel:
+    if Path(path).stat().st_size > MAX_MODEL_BYTES:
+        raise InputError(
+            "The model file {path} is larger than the limit of 10 MB. Choose a file that IndiKrig "
+            "saved as a model.",
+            path=path,
+        )
+    try:
+        return SavedModel.from_json(Path(path).read_text("utf-8-sig", errors="replace"))
+    except InputError as error:
+        raise InputError(
+            "The model file {path} cannot be used. {cause}", path=path, cause=error.message
+        ) from error
+
+
+def read_model(
+    model: dict[str, Any],
+    crs: CRS | None,
+    outputs: Outputs,
+    fit: Callable[[], Model] | None,
+    transform: str = "none",
+) -> Model:
+    """The given model, or else the result of `fit()`. It is logged, tagged and saved."""
+    given = given_model(model, crs, transform)
+    if given is None and fit is None:
+        raise InputError("Without samples no model can be fitted. Give MODEL or MODEL_FILE.")
+    used = Model.parse(given) if isinstance(given, str) else given or (fit and fit())
+    if not isinstance(used, Model):
+        raise InputError(
+            "The file {path} holds several models, but this method needs a single variogram.",
+            path=model["model_file"],
+        )
+    if given is None:
+        note("Fitted model: {model}", model=used.text())
+    outputs.save_model(used, crs, transform)
+    return used
+
+
+def read_indicator_thresholds(
+    model: dict[str, Any],
+    thresholds: str | None,
+    cutoff: float | None,
+    data: Survey,
+    histogram: Histogram | None = None,
+) -> np.ndarray:
+    """The thresholds of the model file, if it has any, or else those of `read_thresholds`."""
+    given = given_model(model, data.crs, "indicator")
+    own = getattr(given, "thresholds", None)
+    if thresholds is None and own is not None:
+        return check_thresholds(own, data, cutoff)
+    if thresholds is None and isinstance(given, str) and "|" in given:
+        raise InputError("MODEL holds one model per threshold, so give the THRESHOLDS too.")
+    chosen = read_thresholds(thresholds, data, cutoff, histogram)
+    if own is not None and (len(own) != len(chosen) or not np.allclose(own, chosen, 1e-5, 0)):
+        raise InputError(
+            "The model in {path} was fitted at other thresholds: {thresholds}. Leave THRESHOLDS "
+            "empty to use those.",
+            path=model["model_file"],
+            thresholds=", ".join(f"{t:.6g}" for t in own),
+        )
+    return chosen
+
+
+def read_indicator_model(
+    model: dict[str, Any],
+    thresholds: np.ndarray,
+    data: Survey,
+    outputs: Outputs,
+    median: bool = False,
+) -> IndicatorModel:
+    """The given or fitted variograms, with these samples' proportions; tagged and saved."""
+    given = given_model(model, data.crs, "indicator")
+    if given is None:
+        used = variograms.fit_indicator_model(data.declustered, thresholds, median=median)
+        for threshold, fitted, varies in zip(used.thresholds, used.models, used.varies):
+            if varies:
+                note(
+                    "Fitted model at {threshold:.6g}: {model}",
+                    threshold=float(threshold),
+                    model=fitted.text(3),
+                )
+    else:
+        proportions = data.declustered.proportions(thresholds)
+        used = IndicatorModel(thresholds, proportions, getattr(given, "models", given))
+        used = used.median() if median else used
+    outputs.save_model(used, data.crs, "indicator")
+    return used

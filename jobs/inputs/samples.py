@@ -1,0 +1,271 @@
+"""The one way from a point layer to samples."""
+
+from __future__ import annotations
+
+from typing import Any, Callable
+
+import numpy as np
+
+from ...core.messages import InputError, note, warn
+from ...core.samples import Samples
+from .columns import Column, read_column
+from .crs import check_degrees, crs_name, parse_crs, reproject, wanted_crs, working_crs
+from .duplicates import Places, radii
+from .survey import Intervals, Survey
+
+_OWN_FIELDS = ("field", "z_field", "weight_field")
+_STRAY = 50  # times the radius that holds nine tenths of the samples
+
+Layer = dict[str, Any]
+
+
+def read_samples(
+    layer: Layer,
+    grid: dict[str, Any] | None = None,
+    *,
+    like: Survey | None = None,
+    field: dict[str, Any] | None = None,
+    categorical: bool = False,
+    fewest: int = 3,
+    usable: Callable[[np.ndarray, Any], np.ndarray] | None = None,
+) -> Survey:
+    """The samples of `parts.samples()`, in the CRS that `grid` asks for or in that of `like`.
+
+    `field` is one of the layer's columns to read in place of FIELD. `usable(points, crs)` says
+    which points to keep, such as those that have a covariate. With `fewest` below 2, a constant
+    field passes.
+    """
+    name = layer["layer"]
+    column = field or next(iter(layer["columns"].get("field", [])), None)
+    if column is None:
+        raise InputError("Choose the field of “{layer}” that holds the values.", layer=name)
+    cleaning = layer.get("missing_value"), layer.get("non_detects") or "half"
+    value = read_column({**column, "labels": categorical}, *cleaning)
+    further = {
+        key: [read_column(one, *cleaning) for one in chosen]
+        for key, chosen in layer["columns"].items()
+        if key not in _OWN_FIELDS and not any(one is field for one in chosen)
+    }
+    weights = _weights(layer)
+
+    points = _coordinates(layer, grid, like)
+    placed = np.isfinite(points).all(axis=1)
+    source = parse_crs(layer["crs"])
+    crs = like.crs if like else None
+    if placed.any():
+        check_degrees(points[placed], source, name)
+        crs = crs if like else working_crs(points[placed], source, wanted_crs(grid))
+        points = reproject(points, source, crs)
+        placed = np.isfinite(points).all(axis=1)
+    _count_skipped(name, value, placed)
+    if usable is not None:
+        placed[placed] = usable(points[placed], crs)
+    rows = np.flatnonzero(placed & np.isfinite(value.values))
+    _check_count(name, value.name, len(rows), fewest)
+
+    rule = layer.get("duplicates") or "mean"
+    places = Places.find(points[rows])
+    _account_for_duplicates(name, places, rule)
+    _check_count(name, value.name, len(places.coordinates), fewest)
+    merged = _merge(value.take(rows), places, rule)
+    if fewest > 1:
+        _check_spread(name, places.coordinates, merged)
+    if weights is not None:
+        _check_weights(weights.take(rows))
+    shares = None if weights is None else places.merge(weights.values[rows], "sum")
+
+    sample_of_row = np.full(len(points), -1)
+    sample_of_row[rows] = places.of_row
+    note(
+        "Using {count} samples of “{field}” from “{layer}”, in {dimensions}-D. CRS: {crs}.",
+        count=len(places.coordinates),
+        field=value.name,
+        layer=name,
+        dimensions=points.shape[1],
+        crs=crs_name(crs),
+    )
+    return Survey(
+        samples=Samples(places.coordinates, merged.values, shares),
+        field=value.name,
+        layer=name,
+        crs=crs,
+        source_crs=source,
+        weighted=weights is not None,
+        censored=merged.lower < merged.upper,
+        intervals=_intervals(places, merged, points, placed & np.isnan(value.values), further),
+        categories=value.labels,
+        columns={
+            key: [_merge(one.take(rows), places, rule) for one in chosen]
+            for key, chosen in further.items()
+        },
+        sample_of_row=sample_of_row,
+    )
+
+
+def read_variables(
+    layer: Layer, parameter: str, grid: dict[str, Any] | None = None, like: Survey | None = None
+) -> list[Survey]:
+    """Each field of a multiple-field parameter as samples of its own, all in one CRS."""
+    surveys: list[Survey] = []
+    for column in layer["columns"][parameter]:
+        surveys.append(read_samples(layer, grid, like=like, field=column))
+        like = like or surveys[0]
+    return surveys
+
+
+def _coordinates(layer: Layer, grid: dict[str, Any] | None, like: Survey | None) -> np.ndarray:
+    points = np.asarray(layer["coordinates"], float)
+    heights = layer["columns"].get("z_field")
+    use = layer.get("geometry_z") or "automatic"
+    if heights:
+        points = np.column_stack([points[:, :2], read_column(heights[0]).values])
+    elif like is not None:
+        points = points[:, : like.samples.dimensions]
+    elif points.shape[1] == 3 and use != "use":
+        levels = any((grid or {}).get(key) is not None for key in ("z_min", "z_step", "z_count"))
+        if use == "ignore" or not (levels or _stacked(points)):
+            note("The points' Z values are ignored. To work in 3-D, set GEOMETRY_Z to use them.")
+            points = points[:, :2]
+    needed = like.samples.dimensions if like else 3 if use == "use" else 2
+    if points.shape[1] < needed:
+        raise InputError(
+            "The work is in 3-D, but the points of “{layer}” have no Z values. Give a height "
+            "field (Z_FIELD), or use “Set Z value” on them.",
+            layer=layer["layer"],
+        )
+    return points[:, :needed] if like else points
+
+
+def _stacked(points: np.ndarray) -> bool:
+    """Whether there are at least twice as many places in space as in plan."""
+    points = points[np.isfinite(points).all(axis=1)]
+    in_plan = len(np.unique(points[:, 0] + 1j * points[:, 1]))
+    return 0 < 2 * in_plan <= len(points) and 2 * in_plan <= len(np.unique(points, axis=0))
+
+
+def _weights(layer: Layer) -> Column | None:
+    chosen = layer["columns"].get("weight_field")
+    return read_column(chosen[0]) if chosen else None
+
+
+def _check_weights(weights: Column) -> None:
+    bad = int((~(weights.values >= 0)).sum())
+    if bad or not weights.values.any():
+        raise InputError(
+            "The weights in “{field}” must be at least 0 and not all 0, but {count} are missing "
+            "or negative. Correct them, or leave the weights empty to decluster automatically.",
+            field=weights.name,
+            count=bad,
+        )
+
+
+def _count_skipped(layer: str, value: Column, placed: np.ndarray) -> None:
+    if not placed.all():
+        warn(
+            "Skipped {count} rows of “{layer}” that have no usable coordinates.",
+            count=int((~placed).sum()),
+            layer=layer,
+        )
+    missing = int((placed & np.isnan(value.values)).sum())
+    if missing:
+        note(
+            "Skipped {count} rows that have no value of “{field}”.", count=missing, field=value.name
+        )
+
+
+def _check_count(layer: str, field: str, count: int, fewest: int) -> None:
+    if count < max(fewest, 1):
+        raise InputError(
+            "“{layer}” has a value of “{field}” at only {count} distinct places, and at least "
+            "{fewest} are needed. Check the field, the selection and the layer's filter.",
+            layer=layer,
+            field=field,
+            count=count,
+            fewest=max(fewest, 1),
+        )
+
+
+def _check_spread(layer: str, points: np.ndarray, value: Column) -> None:
+    if value.values.min() == value.values.max():
+        first = value.values[0]
+        raise InputError(
+            "“{field}” is constant: every sample is {value}, so there is nothing to map. "
+            "Choose another field.",
+            field=value.name,
+            value=value.labels[int(first) - 1] if value.labels else f"{first:g}",
+        )
+    distances = radii(points[:, :2])
+    strays = distances > _STRAY * (np.quantile(distances, 0.9, method="lower") or np.inf)
+    if strays.any():
+        x, y = points[distances.argmax(), :2]
+        warn(
+            "{count} samples of “{layer}” lie very far from the others, one at {x:.10g}, {y:.10g}. "
+            "Check their coordinates.",
+            count=int(strays.sum()),
+            layer=layer,
+            x=float(x),
+            y=float(y),
+        )
+
+
+def _account_for_duplicates(layer: str, places: Places, rule: str) -> None:
+    shared = places.counts > 1
+    if not shared.any():
+        return
+    rows = int(places.counts[shared].sum())
+    if rule == "error":
+        raise InputError(
+            "{rows} samples of “{layer}” share their place with another, the first at {place}. "
+            "Remove them, or choose how to merge duplicates (DUPLICATES).",
+            rows=rows,
+            layer=layer,
+            place=", ".join(f"{axis:.10g}" for axis in places.coordinates[shared.argmax()]),
+        )
+    warn(
+        "Merged {rows} duplicate samples into {count}, one for each place that they share "
+        "(DUPLICATES: {rule}).",
+        rows=rows,
+        count=int(shared.sum()),
+        rule=rule,
+    )
+
+
+def _merge(column: Column, places: Places, rule: str) -> Column:
+    if column.labels and rule in ("mean", "median"):
+        rule = "minimum"  # labels have no average, and this does not depend on the rows' order
+    values = places.merge(column.values, rule)
+    if np.array_equal(column.lower, column.upper, equal_nan=True):
+        return Column(column.name, values, values, values, column.labels)
+    # A place stays an interval only if all its rows are.
+    exact = places.merge((column.lower == column.upper).astype(float), "maximum") > 0
+    lower = np.where(exact, values, places.merge(column.lower, "minimum"))
+    upper = np.where(exact, values, places.merge(column.upper, "maximum"))
+    return Column(column.name, values, lower, upper)
+
+
+def _intervals(
+    places: Places,
+    merged: Column,
+    points: np.ndarray,
+    valueless: np.ndarray,
+    further: dict[str, list[Column]],
+) -> Intervals:
+    censored = merged.lower < merged.upper
+    table = np.column_stack([places.coordinates, merged.lower, merged.upper])[censored]
+    if further.get("lower_field") or further.get("upper_field"):
+        lower, upper = (
+            np.where(np.isnan(further[key][0].values), end, further[key][0].values)
+            if further.get(key)
+            else np.full(len(points), end)
+            for key, end in (("lower_field", -np.inf), ("upper_field", np.inf))
+        )
+        bounded = valueless & (np.isfinite(lower) | np.isfinite(upper))
+        if (lower > upper)[bounded].any():
+            raise InputError(
+                "{count} rows have a lower bound above their upper bound. Correct them, or swap "
+                "the two fields.",
+                count=int((lower > upper)[bounded].sum()),
+            )
+        table = np.concatenate([table, np.column_stack([points, lower, upper])[bounded]])
+    table = table[np.lexsort(table.T[::-1])]
+    return Intervals(table[:, :-2], table[:, -2], table[:, -1])

@@ -1,0 +1,110 @@
+"""Writes a float32 GeoTIFF piece by piece, gathering its statistics on the way."""
+
+from __future__ import annotations
+
+import errno
+import math
+import os
+from collections.abc import Iterator, Mapping, Sequence
+from contextlib import contextmanager
+from typing import Any
+
+import numpy as np
+import rasterio
+from rasterio._err import CPLE_BaseError
+from rasterio.errors import RasterioError
+from rasterio.windows import Window
+
+from ..inputs.site import Site, transform_of
+from ..tags import to_tags
+
+_BLOCK_BYTES = 2**18
+_CLASSIC_TIFF_BYTES = 3.5e9
+
+
+class GeoTiff:
+    """Uncompressed and band by band: simulated values hardly compress, and bands read fast."""
+
+    def __init__(self, path: str, site: Site, band_names: Sequence[str]) -> None:
+        grid = site.grid
+        self._path, self._names = path, band_names
+        self._cells = grid.rows * grid.columns
+        self._bytes = 4 * self._cells * len(band_names)
+        # Per band: count, mean, sum of squared deviations, minimum, maximum.
+        self._statistics = np.tile([0, 0, 0, np.inf, -np.inf], (len(band_names), 1))
+        with self._writing():
+            self._dataset = rasterio.open(
+                path,
+                "w",
+                driver="GTiff",
+                width=grid.columns,
+                height=grid.rows,
+                count=len(band_names),
+                dtype="float32",
+                nodata=math.nan,
+                crs=site.crs,
+                transform=transform_of(grid),
+                interleave="band",
+                photometric="minisblack",
+                blockysize=min(max(_BLOCK_BYTES // (4 * grid.columns), 1), grid.rows, 64),
+                bigtiff="yes" if self._bytes > _CLASSIC_TIFF_BYTES else "no",
+            )
+
+    def write(self, block: np.ndarray, first_band: int, first_row: int) -> None:
+        """Write a float32 block (bands, rows, columns). Bands count from 0."""
+        bands, rows, columns = block.shape
+        indexes = list(range(first_band + 1, first_band + bands + 1))
+        with self._writing():
+            self._dataset.write(block, indexes, window=Window(0, first_row, columns, rows))
+        for band, values in enumerate(block.reshape(bands, -1), first_band):
+            _accumulate(self._statistics[band], values)
+
+    def finish(self, facts: Mapping[str, Any]) -> None:
+        with self._writing():
+            self._dataset.update_tags(**to_tags(facts))
+            for band, name in enumerate(self._names):
+                self._dataset.set_band_description(band + 1, name)
+                self._dataset.update_tags(band + 1, **self._statistics_tags(band))
+            self._dataset.close()
+            # GDAL only logs what goes wrong while it closes a file.
+            with rasterio.open(self._path) as written:
+                described = written.descriptions[-1] is not None
+        if not described or os.path.getsize(self._path) < self._bytes:
+            raise OSError(errno.ENOSPC, os.strerror(errno.ENOSPC), os.path.basename(self._path))
+
+    def close(self) -> None:
+        self._dataset.close()
+
+    def _statistics_tags(self, band: int) -> dict[str, float]:
+        count, mean, squares, low, high = self._statistics[band].tolist()
+        tags = {"VALID_PERCENT": 100 * count / self._cells}
+        if count:
+            tags.update(MINIMUM=low, MAXIMUM=high, MEAN=mean, STDDEV=math.sqrt(squares / count))
+        return {f"STATISTICS_{name}": value for name, value in tags.items()}
+
+    @contextmanager
+    def _writing(self) -> Iterator[None]:
+        try:
+            yield
+        except (RasterioError, CPLE_BaseError) as error:
+            # GDAL keeps no errno. The folder was writable a moment ago, so it has likely filled.
+            cause = str(error.__cause__ or error)
+            raise OSError(errno.ENOSPC, cause, os.path.basename(self._path)) from error
+
+
+def _accumulate(statistics: np.ndarray, values: np.ndarray) -> None:
+    low = values.min()
+    if np.isnan(low):
+        values = values[~np.isnan(values)]
+        if not values.size:
+            return
+        low = values.min()
+    deviations = values.astype(float)
+    mean = deviations.mean()
+    deviations -= mean
+    count, old_mean, squares, old_low, old_high = statistics
+    total = count + values.size
+    shift = mean - old_mean
+    squares += np.einsum("i,i", deviations, deviations) + shift**2 * count * values.size / total
+    mean = old_mean + shift * values.size / total
+    statistics[:] = total, mean, squares, min(low, old_low), max(values.max(), old_high)

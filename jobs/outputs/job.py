@@ -1,0 +1,149 @@
+"""What surrounds every job: the outputs that were asked for, and the report at the end."""
+
+from __future__ import annotations
+
+import functools
+import math
+import os
+import re
+import shutil
+from collections.abc import Iterator, Mapping
+from contextlib import closing, contextmanager
+from pathlib import Path
+from typing import Any, Callable
+
+import numpy as np
+import rasterio
+from rasterio.crs import CRS
+
+from ...core.grid import Grid
+from ...core.messages import InputError, Message, listening, stage
+from ...core.models import SavedModel
+from ..inputs.crs import length_unit
+from ..inputs.grids import round_up
+from ..inputs.site import Site
+from ..report import Report
+from .rasters import Layer, RasterWriter
+from .styles import VALUES, Style
+
+_GDAL_CACHE_BYTES = 64 * 2**20
+
+
+class Outputs:
+    """The outputs of one run, by their parameters' names. `facts` go into every raster's tags."""
+
+    def __init__(self, request: Mapping[str, Any]) -> None:
+        self._wanted = dict(request["wanted"])
+        self.facts = {"algorithm": request["algorithm"], "parameters": request["parameters"]}
+        self.report = Report(request["title"], request["parameters"], self._wanted)
+        self.results: dict[str, Any] = {}
+
+    def wants(self, *names: str) -> bool:
+        """Whether any of these outputs was asked for."""
+        return any(name in self._wanted for name in names)
+
+    def path(self, name: str) -> str:
+        """Where to write a file output that was asked for."""
+        return str(self._wanted[name])
+
+    def in_folder(self, name: str, stem: str) -> str:
+        """The name of a new raster output inside the folder output `name`."""
+        safe = re.sub(r"[^\w\- ]", "_", stem).strip()[:80] or "_"
+        while f"{name}/{safe}.tif".lower() in map(str.lower, self._wanted):
+            safe += "_"
+        self._wanted[f"{name}/{safe}.tif"] = os.path.join(self._wanted[name], safe + ".tif")
+        return f"{name}/{safe}.tif"
+
+    @contextmanager
+    def raster(self, name: str, site: Site, layer: Layer) -> Iterator[RasterWriter]:
+        """A writer for a raster output. If that was skipped, only the report shows it."""
+        with closing(RasterWriter(self._wanted.get(name), site, layer)) as writer:
+            yield writer
+            writer.finish(self.facts)
+        self.report.maps.append(writer)
+        if self.wants(name):
+            self.results[name] = {"name": layer.name, "rank": layer.rank}
+
+    def features(
+        self,
+        name: str,
+        layer_name: str,
+        columns: Mapping[str, Any],
+        coloured_by: str | None = None,
+        style: Style = VALUES,
+        points: np.ndarray | None = None,
+        crs: CRS | None = None,
+    ) -> None:
+        """Fill a `parts.FeatureOutput`: one value per input row, or per new point of `points`.
+
+        A column is an array, with NaN for NULL, or a list of texts.
+        """
+        if not self.wants(name):
+            return
+        result = {"name": layer_name, "rank": 100, "columns": dict(columns), "style": None}
+        if coloured_by is not None:
+            stops = style.stops(np.asarray([] if style.classes else columns[coloured_by], float))
+            result["style"] = {"column": coloured_by, "stops": stops, "classes": style.classes}
+        if points is not None:
+            result.update(coordinates=points, crs=crs and crs.to_wkt(version="WKT2_2019"))
+        self.results[name] = result
+
+    def save_model(self, model: Any, crs: CRS | None, transform: str = "none") -> None:
+        """Record the model in the rasters' tags, and write OUTPUT_MODEL."""
+        self.facts["model"] = str(model)
+        if self.wants("OUTPUT_MODEL"):
+            saved = SavedModel(model, length_unit(crs), transform)
+            Path(self.path("OUTPUT_MODEL")).write_text(saved.to_json(), "utf-8")
+
+    def check_room(self, grid: Grid, bands: int = 1) -> None:
+        """Refuse rasters that the disk cannot hold. OUTPUT has `bands` items, the others one."""
+        needs: dict[int, tuple[str, int]] = {}
+        for name, path in self._wanted.items():
+            if path.lower().endswith((".tif", ".tiff")) or os.path.isdir(path):
+                folder = os.path.dirname(path)
+                disk = os.stat(folder).st_dev
+                size = 4 * grid.size * (bands if name == "OUTPUT" else 1)
+                needs[disk] = folder, size + needs.get(disk, ("", 0))[1]
+        for folder, size in needs.values():
+            free = shutil.disk_usage(folder).free
+            if size > free:
+                raise InputError(
+                    "The rasters need {size:,.0f} MB for {cells:,} cells and {bands:,} bands, but "
+                    "their disk has {free:,.0f} MB free. A cell size of {fitting:g} would fit.",
+                    size=size / 1e6,
+                    cells=grid.rows * grid.columns,
+                    bands=bands * (grid.levels or 1),
+                    free=free / 1e6,
+                    fitting=round_up(grid.cell_width * math.sqrt(1.2 * size / max(free, 1))),
+                )
+
+
+def job(run: Callable[..., Mapping[str, Any] | None]) -> Callable[..., dict[str, Any]]:
+    """Make a job of `run(outputs, ...)`, which may return its number outputs by name."""
+
+    @functools.wraps(run)
+    def run_and_report(outputs: Mapping[str, Any], **arguments: Any) -> dict[str, Any]:
+        made = Outputs(outputs)
+        computing = 0.85 if made.report.wanted else 1.0
+        with listening(_Recorder(made.report)), rasterio.Env(GDAL_CACHEMAX=_GDAL_CACHE_BYTES):
+            with stage(0, computing):
+                numbers = run(outputs=made, **arguments) or {}
+            with stage(computing, 1):
+                layout = made.report.write()
+        return {**made.results, **numbers, "layout": layout}
+
+    return run_and_report
+
+
+class _Recorder:
+    """Keeps each message for the report."""
+
+    def __init__(self, report: Report) -> None:
+        self._messages = report.messages
+
+    def progress(self, fraction: float) -> None:
+        pass
+
+    def message(self, level: str, message: Message) -> None:
+        if (level, str(message)) not in self._messages:
+            self._messages.append((level, str(message)))

@@ -1,0 +1,131 @@
+"""A raster result: its GeoTIFF, the style beside it, and a small picture for the report."""
+
+from __future__ import annotations
+
+import math
+import os
+from collections.abc import Mapping, Sequence
+from dataclasses import dataclass, field
+from pathlib import Path
+from typing import Any
+
+import numpy as np
+import rasterio
+from rasterio.vrt import WarpedVRT
+from rasterio.windows import Window
+
+from ...core.grid import Grid
+from ...core.messages import tr
+from ..inputs.site import Site, transform_of
+from ..tags import MAP, VERSION
+from .geotiff import GeoTiff
+from .styles import VALUES, Style, raster_qml
+
+_PREVIEW_SIDE = 500
+_RESAMPLED_VALUES = 4_000_000
+
+
+@dataclass(frozen=True)
+class Layer:
+    """What a raster shows. `items` names its realizations, thresholds or the like, if several.
+
+    `shown` are the items pictured in the report; QGIS shows the first of them. Layers of higher
+    `rank` are loaded on top. `facts` become tags.
+    """
+
+    name: str
+    style: Style = VALUES
+    items: Sequence[str] = ()
+    shown: Sequence[int] = (0,)
+    rank: int = 0
+    kind: str = MAP
+    facts: Mapping[str, Any] = field(default_factory=dict)
+
+
+class RasterWriter:
+    """Takes arrays ([items,] [levels,] rows, columns). Without a path it keeps only the preview."""
+
+    def __init__(self, path: str | None, site: Site, layer: Layer) -> None:
+        self.path, self.site, self.layer = path, site, layer
+        grid = site.grid
+        self._levels = grid.levels or 1
+        self.level = self._levels // 2
+        self._step = math.ceil(max(grid.rows, grid.columns) / _PREVIEW_SIDE)
+        shape = math.ceil(grid.rows / self._step), math.ceil(grid.columns / self._step)
+        self.previews = {item: np.full(shape, np.nan, np.float32) for item in layer.shown}
+        self._names = _band_names(layer, grid)
+        self._file = None
+        if path:
+            self._file = GeoTiff(path + "~" if site.delivery else path, site, self._names)
+
+    def write_rows(self, rows: slice, values: np.ndarray) -> None:
+        """Write these rows of all the items."""
+        start, stop, _ = rows.indices(self.site.grid.rows)
+        self._write(values, 0, start, stop - start)
+
+    def write_items(self, first: int, values: np.ndarray) -> None:
+        """Write whole items, from number `first` (counted from 0) on."""
+        self._write(values, first, 0, self.site.grid.rows)
+
+    @property
+    def stops(self) -> list[tuple[float, str]]:
+        return self.layer.style.stops(np.array(list(self.previews.values())))
+
+    def finish(self, facts: Mapping[str, Any]) -> None:
+        if self.path is None or self._file is None:
+            return
+        grid = self.site.grid
+        facts = {"format": self.layer.kind, "version": VERSION, **facts, **self.layer.facts}
+        facts["count"] = len(self._names) // self._levels
+        if grid.levels is not None:
+            facts["levels"] = {"bottom": grid.bottom, "step": grid.cell_depth, "count": grid.levels}
+        self._file.finish(facts)
+        if self.site.delivery is not None:
+            self._file = GeoTiff(self.path, self.site.delivery, self._names)
+            _resample(self.path + "~", self._file, self.site.delivery)
+            self._file.finish(facts)
+            os.remove(self.path + "~")
+        band = self.layer.shown[0] * self._levels + self.level + 1
+        qml = raster_qml(self.layer.style, self.stops, band)
+        Path(self.path).with_suffix(".qml").write_text(qml, "utf-8")
+
+    def close(self) -> None:
+        if self._file is not None:
+            self._file.close()
+
+    def _write(self, values: np.ndarray, first: int, top: int, height: int) -> None:
+        block = np.ascontiguousarray(values, np.float32)
+        block = block.reshape(-1, self._levels, height, self.site.grid.columns)
+        for item, preview in self.previews.items():
+            if first <= item < first + len(block):
+                thinned = block[item - first, self.level, -top % self._step :: self._step]
+                start = math.ceil(top / self._step)
+                preview[start : start + len(thinned)] = thinned[:, :: self._step]
+        if self._file is not None:
+            self._file.write(block.reshape(-1, *block.shape[2:]), first * self._levels, top)
+
+
+def level_height(grid: Grid, level: int) -> float:
+    return grid.bottom + (level + 0.5) * grid.cell_depth
+
+
+def _band_names(layer: Layer, grid: Grid) -> list[str]:
+    items = list(layer.items) or [layer.name]
+    if grid.levels is None:
+        return items
+    return [
+        tr("{item}, level {level} (z = {z:g})", item=item, level=k + 1, z=level_height(grid, k))
+        for item in items
+        for k in range(grid.levels)
+    ]
+
+
+def _resample(path: str, target: GeoTiff, site: Site) -> None:
+    """By nearest neighbour, which keeps distributions ordered and realizations as rough."""
+    grid = site.grid
+    options = {"transform": transform_of(grid), "width": grid.columns, "height": grid.rows}
+    with rasterio.open(path) as source, WarpedVRT(source, crs=site.crs, **options) as warped:
+        height = max(1, _RESAMPLED_VALUES // (source.count * grid.columns))
+        for top in range(0, grid.rows, height):
+            window = Window(0, top, grid.columns, min(height, grid.rows - top))
+            target.write(warped.read(window=window), 0, top)

@@ -1,0 +1,153 @@
+"""Where every distribution method and every simulation method hands in its results."""
+
+from __future__ import annotations
+
+from collections.abc import Iterable
+from typing import Any, Callable
+
+import numpy as np
+
+from ...core.distributions import Histogram, LocalDistributions, exceeds
+from ...core.grid import Grid
+from ...core.messages import tr
+from ..inputs.shapes import Points
+from ..inputs.site import Site
+from ..inputs.survey import Survey
+from ..tags import DISTRIBUTION, REALIZATIONS
+from .job import Outputs
+from .maps import Gaps, write_maps
+from .rasters import Layer
+from .styles import PROBABILITY, VALUES
+
+_PICTURED_REALIZATIONS = 3
+
+
+def risk_layers(field: str, cutoff: float | None) -> dict[str, Layer]:
+    """The layers of `parts.risk_outputs()`."""
+    layers = {"OUTPUT_MEAN": Layer(tr("{field}: mean (E-type)", field=field), rank=1)}
+    if cutoff is not None:
+        name = tr("{field}: probability above {cutoff:g}", field=field, cutoff=cutoff)
+        layers["OUTPUT_PROBABILITY"] = Layer(name, PROBABILITY, rank=3)
+    return layers
+
+
+def write_distributions(
+    outputs: Outputs,
+    estimate: Callable[[Any], Any],
+    variable: Survey | str,
+    site: Site,
+    thresholds: np.ndarray,
+    histogram: Histogram,
+    cutoff: float | None = None,
+    points: Points | None = None,
+) -> None:
+    """Fill `parts.distribution_outputs()`. `variable` is the samples, or just a name.
+
+    `estimate(grid strip or points)` gives the cdf (K, ...) at the thresholds. A method that knows
+    more may give an object with `.cdf`, `.exceedance(cutoff)` and `.mean()` instead.
+    """
+    field = _introduce(outputs, variable, cutoff)
+    gaps = Gaps()
+
+    def local(targets: Any) -> Any:
+        result = estimate(targets)
+        if isinstance(result, np.ndarray):
+            result = LocalDistributions(thresholds, result, histogram)
+        gaps.count(targets, result.cdf[0])
+        return result
+
+    def compute(rows: slice, strip: Grid) -> dict[str, Any]:
+        result = local(strip)
+        return {
+            "OUTPUT": result.cdf,
+            "OUTPUT_MEAN": result.mean,
+            "OUTPUT_PROBABILITY": lambda: result.exceedance(cutoff),
+        }
+
+    stack = _distribution_layer(field, thresholds, histogram)
+    write_maps(outputs, site, {"OUTPUT": stack, **risk_layers(field, cutoff)}, compute)
+    if points is not None and outputs.wants("OUTPUT_POINTS"):
+        result = local(points.coordinates)
+        columns = {f"cdf_{k + 1}": cdf for k, cdf in enumerate(result.cdf)}
+        columns["mean"] = result.mean()
+        if cutoff is not None:
+            columns["exceedance"] = result.exceedance(cutoff)
+        outputs.features(
+            "OUTPUT_POINTS",
+            tr("{field}: distribution at points", field=field),
+            {name: points.per_row(values) for name, values in columns.items()},
+            *(("mean", VALUES) if cutoff is None else ("exceedance", PROBABILITY)),
+        )
+    gaps.warn()
+
+
+def write_realizations(
+    outputs: Outputs,
+    batches: Iterable[np.ndarray],
+    count: int,
+    variable: Survey | str,
+    site: Site,
+    cutoff: float | None = None,
+) -> None:
+    """Fill `parts.realization_outputs()` from `count` realizations in batches (r, *grid.shape)."""
+    field = _introduce(outputs, variable, cutoff)
+    shape = site.grid.shape
+    above = np.zeros(shape, np.uint16) if outputs.wants("OUTPUT_PROBABILITY") else None
+    total = np.zeros(shape) if outputs.wants("OUTPUT_MEAN") else None
+    missing = np.zeros(shape, bool)
+    with outputs.raster("OUTPUT", site, realization_layer(field, count)) as stack:
+        first = 0
+        for batch in batches:
+            stack.write_items(first, batch)
+            first += len(batch)
+            for values in batch:
+                missing |= np.isnan(values)
+                if above is not None and cutoff is not None:
+                    above += exceeds(values, cutoff)
+                if total is not None:
+                    total += values
+
+    def compute(rows: slice, strip: Grid) -> dict[str, Any]:
+        sums = {"OUTPUT_PROBABILITY": above, "OUTPUT_MEAN": total}
+        return {
+            name: np.where(missing[..., rows, :], np.nan, summed[..., rows, :] / count)
+            for name, summed in sums.items()
+            if summed is not None
+        }
+
+    write_maps(outputs, site, risk_layers(field, cutoff), compute, site.grid.strips(2**20))
+
+
+def realization_layer(field: str, count: int) -> Layer:
+    return Layer(
+        tr("{field}: {count} realizations", field=field, count=count),
+        items=[tr("Realization {number}", number=number + 1) for number in range(count)],
+        shown=range(min(count, _PICTURED_REALIZATIONS)),
+        kind=REALIZATIONS,
+        facts={"field": field},
+    )
+
+
+def _distribution_layer(field: str, thresholds: np.ndarray, histogram: Histogram) -> Layer:
+    classes = LocalDistributions(thresholds, np.zeros(len(thresholds)), histogram)
+    middle = int(np.argmin(np.abs(histogram.cdf(thresholds) - 0.5)))
+    return Layer(
+        tr("{field}: distribution, P(≤ threshold)", field=field),
+        PROBABILITY,
+        items=[f"P(≤ {threshold:.6g})" for threshold in thresholds],
+        shown=(middle,),
+        kind=DISTRIBUTION,
+        facts={
+            "thresholds": thresholds,
+            "class_means": classes.class_means,
+            "histogram": {"values": histogram.values, "probabilities": histogram.probabilities},
+        },
+    )
+
+
+def _introduce(outputs: Outputs, variable: Survey | str, cutoff: float | None) -> str:
+    if isinstance(variable, Survey):
+        outputs.report.about(variable)
+    field = variable if isinstance(variable, str) else variable.field
+    outputs.facts.update(field=field, cutoff=cutoff)
+    return field

@@ -1,0 +1,6 @@
+"""Reports: one HTML page, its main plot as a picture, and that plot's numbers as a table."""
+
+from .content import Table
+from .report import Report
+
+__all__ = ["Report", "Table"]

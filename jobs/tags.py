@@ -1,0 +1,29 @@
+"""The tags of IndiKrig's GeoTIFFs: INDIKRIG_<NAME>, each holding JSON."""
+
+from __future__ import annotations
+
+import json
+from collections.abc import Mapping
+from typing import Any
+
+VERSION = 1
+MAP, DISTRIBUTION, REALIZATIONS = "map", "distribution", "realizations"
+_PREFIX = "INDIKRIG_"
+
+
+def to_tags(facts: Mapping[str, Any]) -> dict[str, str]:
+    # QGIS shows tags as HTML, so they hold no "<".
+    return {
+        _PREFIX + name.upper(): json.dumps(value, default=_plain).replace("<", "\\u003c")
+        for name, value in facts.items()
+        if value is not None
+    }
+
+
+def from_tags(tags: Mapping[str, str]) -> dict[str, Any]:
+    own = {name: text for name, text in tags.items() if name.startswith(_PREFIX)}
+    return {name[len(_PREFIX) :].lower(): json.loads(text) for name, text in own.items()}
+
+
+def _plain(array: Any) -> Any:
+    return array.tolist()
