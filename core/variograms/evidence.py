@@ -9,8 +9,8 @@ from scipy.spatial import cKDTree
 
 from ..messages import InputError
 from .experimental import experimental_variograms
-from .family import SILL, Family, lag_products
-from .lags import Lags
+from .family import RANGE, SILL, VAGUE, VERTICAL, Family, Prior, lag_products
+from .lags import Lags, survey_spans
 from .likelihood import Conditioning
 
 FIT_POINTS = 1200
@@ -43,10 +43,8 @@ class Layout:
                 "Every sample has the value {value}, so there is no variogram to fit.",
                 value=float(values[0]),
             )
-        spans = np.ptp(coordinates, axis=0)
+        spans = survey_spans(coordinates)
         self.length = float(np.linalg.norm(spans))
-        if self.length == 0:
-            raise InputError("All samples lie at one place, so they have no variogram.")
         self.dimensions = 3 if len(spans) == 3 and spans[2] > 0 else 2
         points = snapped((coordinates - coordinates.min(axis=0)) / self.length)
         points = points[:, : self.dimensions]
@@ -54,6 +52,7 @@ class Layout:
         shuffled = random.permutation(np.lexsort((values, *points.T)))
         self.rows = shuffled[_thin(points[shuffled])]
         self.conditioning = Conditioning(points[self.rows])
+        self.prior = _prior(points[self.rows], snapped(spans / self.length))
 
         self.curve_rows = shuffled[:_CURVE_POINTS]
         self.curve_points = points[self.curve_rows]
@@ -68,6 +67,21 @@ class Layout:
         self.products = lag_products(
             np.vstack([self.conditioning.separations, (heads - tails)[used]])
         )
+
+
+def _prior(points: np.ndarray, spans: np.ndarray) -> Prior:
+    """Ranges are expected between the samples' spacing and their extent."""
+    means, deviations = VAGUE.means.copy(), VAGUE.deviations.copy()
+    places = np.unique(points[:, :2], axis=0)
+    if len(places) < 3:
+        places = np.unique(points, axis=0)
+    spacing = np.median(cKDTree(places).query(places, 2)[0][:, 1])
+    shortest = math.log(min(2 * spacing, 0.1))
+    means[RANGE], deviations[RANGE] = shortest / 2, -shortest / 2.4
+    width = math.hypot(*spans[:2])
+    if points.shape[1] == 3 and width > spans[2]:
+        means[VERTICAL] = min(means[VERTICAL], math.log(spans[2] / width))
+    return Prior(means, deviations)
 
 
 def _thin(points: np.ndarray) -> np.ndarray:

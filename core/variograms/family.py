@@ -35,9 +35,9 @@ _TABLE = np.array(
         [0.0, 1.0, -6.0, 6.0],  # sill
         [-2.0, 1.5, -9.2, 4.0],  # nugget: at least 1e-4 of the sill, which keeps kriging stable
         [-0.5, 1.0, -4.0, 4.0],  # share
-        [-1.5, 1.2, -9.0, 1.0],  # log of the horizontal ranges' geometric mean
+        [-1.5, 1.2, -14.0, 1.0],  # log of the horizontal ranges' geometric mean
         *[[0.0, 0.7, -2.5, 2.5]] * 2,  # log(major / minor) times cos and sin of twice the angle
-        [-1.0, 2.0, -9.0, 4.0],  # log(vertical / horizontal range)
+        [-0.7, 2.0, -14.0, 4.0],  # log(vertical / horizontal range)
         *[[0.0, 0.5, -3.0, 3.0]] * 2,  # tilt
         [1.4, 0.8, 0.4, 5.0],
         *[[0.0, 0.4, -1.5, 1.5]] * 3,

@@ -62,7 +62,7 @@ def rank_scores(values: np.ndarray) -> np.ndarray:
 
 def best_candidate(evidence: Evidence, anisotropy: bool = True) -> Candidate:
     """Grow the model step by step, and keep each step that the data pay for."""
-    prior = f.VAGUE
+    prior = evidence.layout.prior
     rough = _first_fit(evidence)
     progress(0.15)
     leans = evidence.weight < _HEAVY_TAILED
@@ -105,9 +105,13 @@ def best_candidate(evidence: Evidence, anisotropy: bool = True) -> Candidate:
 def _first_fit(evidence: Evidence) -> Candidate:
     """An isotropic exponential model. Its errors set the weight of the evidence."""
     family = Family((f.EXPONENTIAL,), evidence.layout.dimensions)
-    first = _fit(evidence, family, f.VAGUE.means, f.VAGUE)
+    prior = evidence.layout.prior
+    # Far from the true range the likelihood is flat, so look around before descending.
+    starts = np.tile(prior.means, (5, 1))
+    starts[:, f.RANGE] *= [0.3, 0.65, 1.0, 1.35, 1.7]
+    first = _fit(evidence, family, min(starts, key=lambda s: evidence.misfit(family, s)[0]), prior)
     evidence.temper(family, first.parameters)
-    return first if evidence.weight == 1 else _fit(evidence, family, first.parameters, f.VAGUE)
+    return first if evidence.weight == 1 else _fit(evidence, family, first.parameters, prior)
 
 
 def _oriented(evidence: Evidence, base: Candidate, prior: Prior) -> Candidate:

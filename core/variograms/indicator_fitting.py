@@ -21,10 +21,11 @@ from .evidence import Evidence, Layout
 from .family import Family
 from .fitting import Candidate, best_candidate, rank_scores
 
-_MAX_ANCHORS = 7
+_MAX_ANCHORS = 5
 _MIN_MINORITY = 5
 # How far a parameter is expected to stray from the Gaussian case, and over what span of scores.
 _DEPARTURE = np.array([0.0, 0.8, 0.5, 0.4, 0.25, 0.25, 0.3, 0.1, 0.1, 0.3, 0, 0, 0, 0, 0])
+_TURNING = 0.9
 _SMOOTHNESS = 1.2
 _EXTREME_SCORE = 2.5
 
@@ -59,16 +60,29 @@ def _fit_models(layout: Layout, values: np.ndarray, thresholds: np.ndarray) -> l
     # An indicator's variogram is never smooth at the origin.
     rest = gaussian.family.shapes[1:]
     families = [replace(gaussian.family, shapes=(s, *rest)) for s in (f.EXPONENTIAL, f.SPHERICAL)]
-    fits = []
-    for family in families:
-        expected = _gaussian_case(gaussian, family, scores)
-        if not fits:
-            for k in anchors:
-                evidence[k].temper(family, expected[k])
-        fits.append((*_bend(family, expected, scores, evidence), family))
-        progress(0.4 + 0.3 * len(fits))
-    _, parameters, family = min(fits, key=lambda fit: fit[0])
+    expected = {family: _gaussian_case(gaussian, family, scores) for family in families}
+    if not anchors:
+        return [families[0].model(each, layout.length, 1.0) for each in expected[families[0]]]
+    for k in anchors:
+        evidence[k].temper(families[0], expected[families[0]][k])
+    fits = [_bend(family, expected[family], scores, evidence, _DEPARTURE) for family in families]
+    progress(0.8)
+    score, family, parameters = min(fits, key=lambda fit: fit[0])
+
+    # Lows and highs may run in different directions, which the normal scores cannot show.
+    turning, departure = replace(family, anisotropic=True), _DEPARTURE.copy()
+    departure[f.PLAN] = _TURNING
+    turned_score, _, turned = _bend(turning, expected[family], scores, evidence, departure)
+    votes = _votes(scores[anchors]).sum()
+    # Two more parameters a vote gain that much by chance: ask for a deviation more.
+    if turned_score + 2 * votes + 2 * np.sqrt(votes) < score:
+        family, parameters = turning, turned
     return [family.model(each, layout.length, 1.0) for each in parameters]
+
+
+def _votes(scores: np.ndarray) -> np.ndarray:
+    """Close thresholds repeat each other's evidence, and so share one vote."""
+    return np.asarray(1 / np.exp(-0.5 * ((scores[:, None] - scores) / 0.3) ** 2).sum(axis=1))
 
 
 def _anchors(values: np.ndarray, thresholds: np.ndarray, scores: np.ndarray) -> list[int]:
@@ -118,32 +132,33 @@ def _gaussian_case(gaussian: Candidate, family: Family, scores: np.ndarray) -> n
 
 
 def _bend(
-    family: Family, expected: np.ndarray, scores: np.ndarray, evidence: dict[int, Evidence]
-) -> tuple[float, np.ndarray]:
+    family: Family,
+    expected: np.ndarray,
+    scores: np.ndarray,
+    evidence: dict[int, Evidence],
+    departure: np.ndarray,
+) -> tuple[float, Family, np.ndarray]:
     """The best departure from `expected`, under a Gaussian process prior over the thresholds."""
-    if not evidence:
-        return 0.0, expected
     anchors = list(evidence)
     likeness = np.exp(-0.5 * ((scores[:, None] - scores[anchors]) / _SMOOTHNESS) ** 2)
     strengths, modes = np.linalg.eigh(likeness[anchors])
     kept = strengths > 0.02 * strengths[-1]
     modes = likeness @ modes[:, kept] / np.sqrt(strengths[kept])
-    # Close thresholds repeat each other's evidence, and so share one vote.
-    votes = 1 / (likeness[anchors] ** 16).sum(axis=1)
-    free = family.free & (_DEPARTURE > 0)
+    votes = _votes(scores[anchors])
+    free = family.free & (departure > 0)
     shape = (modes.shape[1], np.count_nonzero(free))
 
     def bent(amounts: np.ndarray) -> np.ndarray:
         parameters = expected.copy()
-        parameters[:, free] += modes @ amounts.reshape(shape) * _DEPARTURE[free]
+        parameters[:, free] += modes @ amounts.reshape(shape) * departure[free]
         return parameters
 
     def objective(amounts: np.ndarray) -> tuple[float, np.ndarray]:
         parameters = bent(amounts)
         misfits, slopes = zip(*(evidence[k].misfit(family, parameters[k]) for k in anchors))
-        by_amount = (votes * modes[anchors].T) @ np.array(slopes)[:, free] * _DEPARTURE[free]
+        by_amount = (votes * modes[anchors].T) @ np.array(slopes)[:, free] * departure[free]
         return float(votes @ misfits + amounts @ amounts), by_amount.ravel() + 2 * amounts
 
     start = np.zeros(shape).ravel()
-    value, amounts = f.descend(objective, start, [(-4.0, 4.0)] * len(start), tolerance=0.05)
-    return value, bent(amounts).clip(f.LOWER, f.UPPER)
+    value, amounts = f.descend(objective, start, [(-4.0, 4.0)] * len(start), tolerance=0.1)
+    return value, family, bent(amounts).clip(f.LOWER, f.UPPER)

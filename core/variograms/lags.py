@@ -37,10 +37,20 @@ class Lags:
     @classmethod
     def covering(cls, coordinates: np.ndarray, count: int = DEFAULT_LAG_COUNT) -> Lags:
         """Lags out to a third of the points' diagonal, beyond which pairs come from the rim."""
-        diagonal = float(np.linalg.norm(np.ptp(coordinates, axis=0)))
-        if diagonal == 0:
-            raise InputError("All samples lie at one place, so they have no variogram.")
-        return cls(diagonal / 3 / max(count, 1), count)
+        return cls(float(np.linalg.norm(survey_spans(coordinates))) / 3 / max(count, 1), count)
+
+
+def survey_spans(coordinates: np.ndarray) -> np.ndarray:
+    """The sides of the points' bounding box, less any few stray points far from the rest."""
+    spans = np.ptp(coordinates, axis=0)
+    if not spans.any():
+        raise InputError("All samples lie at one place, so they have no variogram.")
+    if len(coordinates) < 20:
+        return np.asarray(spans)
+    ends = [len(coordinates) // 100 + 1, -(len(coordinates) // 100) - 2]
+    low, high = np.partition(coordinates, ends, axis=0)[ends]
+    has_strays = 0 < 3 * np.linalg.norm(high - low) < np.linalg.norm(spans)
+    return np.asarray(high - low if has_strays else spans)
 
 
 @dataclass(frozen=True)
