@@ -25,7 +25,7 @@ def explain(error: Exception, python: str) -> InputError:
             "The engine ran out of memory. Choose a larger cell size or fewer realizations, or "
             "lower the memory budget in the IndiKrig settings."
         )
-    if isinstance(error, ImportError):
+    if isinstance(error, ImportError) and not (error.name or "").startswith("indikrig"):
         return broken_engine(python, str(error))
     if isinstance(error, OSError) and error.errno is not None:
         return file_error(error)

@@ -1,0 +1,1 @@
+"""Text tables, CSV and Geo-EAS, as spreadsheets, Windows and Fortran programs save them."""
