@@ -1,0 +1,26 @@
+"""The indicators of a Gaussian field: their exact variograms, and what is built on them."""
+
+from .table import covariance_table, table_position
+from .theory import (
+    gaussian_correlation,
+    indicator_covariance,
+    indicator_sill,
+    indicator_variogram,
+    journel_posa,
+    model_variograms,
+    slope_in_correlation,
+    slope_in_proportion,
+)
+
+__all__ = [
+    "covariance_table",
+    "gaussian_correlation",
+    "indicator_covariance",
+    "indicator_sill",
+    "indicator_variogram",
+    "journel_posa",
+    "model_variograms",
+    "slope_in_correlation",
+    "slope_in_proportion",
+    "table_position",
+]
