@@ -1,5 +1,6 @@
 """The indicators of a Gaussian field: their exact variograms, and what is built on them."""
 
+from .latent import fit_latent_model, latent_variograms, match_latent_model
 from .table import covariance_table, table_position
 from .theory import (
     gaussian_correlation,
@@ -14,11 +15,14 @@ from .theory import (
 
 __all__ = [
     "covariance_table",
+    "fit_latent_model",
     "gaussian_correlation",
     "indicator_covariance",
     "indicator_sill",
     "indicator_variogram",
     "journel_posa",
+    "latent_variograms",
+    "match_latent_model",
     "model_variograms",
     "slope_in_correlation",
     "slope_in_proportion",
