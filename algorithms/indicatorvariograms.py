@@ -1,0 +1,53 @@
+"""The direct and cross variograms of a field's indicators, and their models."""
+
+from __future__ import annotations
+
+from ..core.messages import tr
+from . import parts
+from .parts import variography
+
+
+class IndicatorVariograms(parts.Algorithm):
+    section = parts.Group.VARIOGRAMS
+
+    def displayName(self) -> str:
+        return tr("Indicator variograms")
+
+    def shortHelpString(self) -> str:
+        return tr(
+            "Shows how continuous the low, middle and high values each are, and fits the models "
+            "that indicator kriging and indicator simulation need. Samples and a field are "
+            "enough.\n\n"
+            "Each sample is coded as at most, or above, each threshold. The plot is the matrix of "
+            "all direct and cross variograms of these indicators, with the number of pairs. The "
+            "models change gradually from threshold to threshold, and are anisotropic only where "
+            "the data support it. Lags and azimuths change the plot, not the models.\n\n"
+            "The saved model holds the thresholds too. Give it to an indicator algorithm as its "
+            "variogram model file."
+        )
+
+    def keywords(self) -> str:
+        return tr("semivariogram, cross variogram, threshold, cutoff, continuity, fit, gamv")
+
+    def parts(self) -> list[parts.Part]:
+        return [
+            parts.samples(variography.string_field()),
+            parts.thresholds(advanced=False),
+            parts.Number(
+                "CUTOFF",
+                tr("Cutoff"),
+                tr("The value that matters, such as a limit. It joins the automatic thresholds."),
+            ),
+            parts.Choice(
+                "FIT",
+                tr("Models to fit"),
+                tr("Direct gives each threshold a model of its own variogram."),
+                {"direct": tr("Direct")},
+            ),
+            variography.lags(),
+            parts.model(indicators=True),
+            variography.working_crs(),
+            parts.model_output(default=True),
+            variography.model_text(),
+            parts.reports(),
+        ]

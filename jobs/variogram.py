@@ -1,0 +1,88 @@
+"""The variogram of a point layer, and its model."""
+
+from __future__ import annotations
+
+from typing import Any
+
+import numpy as np
+
+from ..core.kriging.drift import Drift
+from ..core.messages import InputError, stage, tr, warn
+from ..core.models import Model
+from ..core.variograms import Estimator, drift_residuals, fit_model
+from . import inputs
+from .outputs import Outputs, job
+from .variography import plan_sweeps, report_variogram, transformed
+from .variography.report import Panel, plot_panels
+from .variography.sweeps import compass, note_sweeps
+
+_TREND_DEGREES = {"none": 0, "linear": 1, "quadratic": 2}
+_MOSTLY_NUGGET = 0.85
+
+
+@job
+def run(
+    outputs: Outputs,
+    samples: dict[str, Any],
+    transform: str,
+    lags: dict[str, Any],
+    estimator: str,
+    trend: str,
+    drift: list[dict[str, Any]],
+    anisotropy: bool,
+    model: dict[str, Any],
+    target_crs: str | None,
+) -> dict[str, Any]:
+    data = inputs.read_samples(samples, {"target_crs": target_crs}, usable=inputs.covered_by(drift))
+    outputs.report.about(data)
+    chosen = transformed(data, transform)
+    terms = _drift_terms(data, trend, drift)
+    if estimator == "pairwise relative" and terms is not None:
+        raise InputError("Residuals have no pairwise relative variogram. Choose another estimator.")
+    sill = 1.0 if transform == "normal score" and terms is None else None
+
+    def fit() -> Model:
+        return fit_model(chosen, terms, sill=sill, anisotropy=anisotropy)
+
+    with stage(0, 0.5):
+        used = inputs.read_model(model, data.crs, outputs, fit, transform)
+    sweeps = plan_sweeps(chosen.coordinates, used, lags, data.column("string_field"))
+    note_sweeps(sweeps)
+    _warn_if_structureless(used, sweeps[0].lags.width, chosen.dimensions)
+    report = outputs.report
+    report_variogram(report, data, chosen, used, transform, terms, sweeps, Estimator(estimator))
+
+    if report.wanted and lags["azimuths"] is None and not sweeps[0].directions[0].is_vertical:
+        values = chosen.values if terms is None else drift_residuals(chosen.values, terms)
+        panel = Panel.of(compass(sweeps[0]), values, used, Estimator(estimator))
+        plot_panels(report, data, [panel], tr("Around the compass"))
+    if not any(model.values()):
+        report.text(
+            tr(
+                "The model is the one that best predicts each sample from its neighbours "
+                "(restricted likelihood). It does not depend on the lags or the estimator, and "
+                "need not pass through the marks, least of all where samples are clustered."
+            )
+        )
+    return {"MODEL_TEXT": str(used)}
+
+
+def _drift_terms(
+    data: inputs.Survey, trend: str, rasters: list[dict[str, Any]]
+) -> np.ndarray | None:
+    if trend == "none" and not rasters:
+        return None
+    points = data.samples.coordinates
+    covariates = [inputs.Covariate(raster, data.crs).on(points) for raster in rasters]
+    table = np.reshape(covariates, (len(rasters), len(points))).T
+    return Drift(points, _TREND_DEGREES[trend], table).at_samples
+
+
+def _warn_if_structureless(model: Model, lag: float, dimensions: int) -> None:
+    if model.bounded and model.variogram(np.eye(dimensions) * lag / 2).min() > (
+        _MOSTLY_NUGGET * model.sill
+    ):
+        warn(
+            "The model nearly reaches its sill within the first lag. Unless the lag is too long, "
+            "the samples show little spatial structure, and kriging will give a nearly flat map."
+        )

@@ -1,0 +1,218 @@
+"""The lags and directions along which variograms are shown: those asked for, or the model's."""
+
+from __future__ import annotations
+
+import math
+from collections.abc import Mapping, Sequence
+from dataclasses import dataclass, replace
+from typing import Any
+
+import numpy as np
+
+from ...core.messages import InputError, note, tr
+from ...core.models import Model, Structure
+from ...core.models.structure import rotation
+from ...core.variograms import Direction, Lags
+from ...core.variograms.lags import DEFAULT_LAG_COUNT, survey_spans
+from ..inputs import parse_list
+
+MOST_DIRECTIONS = 7
+# Pairs that a variogram algorithm visits (some ten seconds), and that a side plot does.
+MOST_PAIRS, GLANCE_PAIRS = 4e9, 3e7
+_RANGES_SHOWN = 2.5
+
+
+@dataclass(frozen=True, eq=False)
+class Sweep:
+    """Directions that share their lags, and so a plot.
+
+    `points` are the samples numbered `rows`. Along strings, each string is moved out of the
+    others' reach.
+    """
+
+    lags: Lags
+    directions: tuple[Direction, ...]
+    rows: np.ndarray
+    points: np.ndarray
+    along_strings: bool = False
+
+    def label(self, direction: Direction) -> str:
+        azimuth, dip = round(direction.azimuth, 1), round(direction.dip, 1)
+        if self.along_strings:
+            return tr("Along the strings")
+        if direction.is_vertical:
+            return tr("Vertical")
+        if direction.takes_every_azimuth:
+            return tr("All directions") if direction.takes_every_pair else tr("Horizontal")
+        if dip:
+            return tr("Azimuth {azimuth:g}°, dip {dip:g}°", azimuth=azimuth, dip=dip)
+        return tr("Azimuth {azimuth:g}°", azimuth=azimuth)
+
+    def curve(self, model: Model, direction: Direction, distances: np.ndarray) -> np.ndarray:
+        """The model along a direction's axis, or its mean over the compass if it has none."""
+        around = direction.takes_every_azimuth and not self.along_strings
+        turns = np.arange(0.0, 180, 7.5) if around else [direction.azimuth]
+        axes = np.array([replace(direction, azimuth=turn).axis for turn in turns])
+        vectors = np.nan_to_num(distances)[:, None, None] * axes[:, : self.points.shape[1]]
+        return np.where(np.isnan(distances), np.nan, model.variogram(vectors).mean(axis=1))
+
+    def angles(self, direction: Direction) -> tuple[float | None, float | None]:
+        """The azimuth and dip for a table, None where there is none."""
+        has_dip = direction.dip_tolerance < 90
+        return (
+            None if direction.takes_every_azimuth else direction.azimuth,
+            direction.dip if has_dip else None,
+        )
+
+
+def plan_sweeps(
+    points: np.ndarray,
+    model: Model,
+    wishes: Mapping[str, Any] | None = None,
+    strings: np.ndarray | None = None,
+) -> list[Sweep]:
+    """One sweep, and in 3-D a vertical one too. `wishes` are those of `parts.variography.lags`.
+
+    `strings` numbers each point's drillhole or transect, for a further sweep along those.
+    """
+    asked = {key: value for key, value in (wishes or {}).items() if value is not None}
+    budget = GLANCE_PAIRS if wishes is None else MOST_PAIRS
+    count, spans = asked.get("lag_count", DEFAULT_LAG_COUNT), survey_spans(points)
+    is_solid = len(spans) == 3 and spans[2] > 0
+    if asked.get("dip") and not (is_solid and "azimuths" in asked):
+        raise InputError("A dip needs AZIMUTHS, and samples with heights (Z_FIELD).")
+    main = max(model.continuous, key=lambda s: s.sill, default=Structure("sph", 1, (1e30,)))
+    tolerance = asked.get("angle_tolerance", 22.5 if len(points) >= 400 else 30.0)
+    flat, steep = _directions(main, is_solid, tolerance, asked)
+
+    def sweep(directions: Sequence[Direction], span: float, width: float | None) -> Sweep:
+        if width is None:
+            # Dense samples of a short range would spend most lags on the sill.
+            least = span * min(1.0, 12 / math.sqrt(len(points)))
+            reach = min(span, max(_RANGES_SHOWN * _range(model, directions), least))
+            width = float(f"{reach / max(count, 1):.2g}")
+        lags = Lags(width, count)
+        rows = affordable_rows(points, lags.reach, budget / len(directions), quiet=wishes is None)
+        return Sweep(lags, tuple(directions), rows, points[rows])
+
+    sweeps = []
+    if spans[:2].any():
+        sweeps.append(sweep(flat, float(np.linalg.norm(spans)) / 3, asked.get("lag")))
+    if is_solid:
+        sweeps.append(sweep([steep], spans[2] / 2, asked.get("vertical_lag")))
+    if strings is not None:
+        width = asked.get("vertical_lag" if is_solid else "lag")
+        sweeps.append(_along_strings(points, strings, width, count))
+    return sweeps
+
+
+def compass(sweep: Sweep) -> Sweep:
+    """The same lags in four directions, which between them take every azimuth."""
+    turned = (replace(sweep.directions[0], azimuth=a, tolerance=22.5) for a in (0, 45, 90, 135))
+    return replace(sweep, directions=tuple(turned))
+
+
+def affordable_rows(points: np.ndarray, reach: float, budget: float, quiet: bool) -> np.ndarray:
+    """All rows, or a random subset that has about `budget` pairs within reach in plan."""
+    count = len(points)
+    if count**2 / 2 <= budget:
+        return np.arange(count)
+    random = np.random.default_rng(0)
+    tails, heads = points[random.integers(count, size=(2, 200_000)), :2]
+    pairs = count**2 / 2 * np.mean(np.linalg.norm(heads - tails, axis=1) <= reach)
+    if pairs <= budget:
+        return np.arange(count)
+    kept = int(count * math.sqrt(budget / pairs))
+    if not quiet:
+        note(
+            "The samples form some {pairs:.1e} pairs within {reach:g}, so a random {kept:,} of "
+            "them are used. Shorter or fewer lags would use more.",
+            pairs=float(pairs),
+            reach=reach,
+            kept=kept,
+        )
+    return np.sort(random.choice(count, kept, replace=False))
+
+
+def _directions(
+    main: Structure, is_solid: bool, tolerance: float, asked: Mapping[str, Any]
+) -> tuple[list[Direction], Direction]:
+    """Those asked for, or else the axes of the main structure; and the steep direction."""
+    steep_tolerance = asked.get("dip_tolerance", 22.5)
+    base = Direction(tolerance=tolerance, bandwidth=asked.get("bandwidth", math.inf))
+    if is_solid:
+        # Without a band, the long lags of a flat body would mostly measure its short axis.
+        band = asked.get("vertical_bandwidth", main.axes[2] / 4)
+        base = replace(base, dip_tolerance=steep_tolerance, vertical_bandwidth=band)
+    steep = Direction.vertical(steep_tolerance, base.bandwidth)
+    if "azimuths" in asked:
+        dip = asked.get("dip", 0.0)
+        return [replace(base, azimuth=a, dip=dip) for a in _azimuths(asked["azimuths"])], steep
+    if is_solid and (main.dip or main.rake):
+        axes = [_along(base, axis) for axis in rotation(main.azimuth, main.dip, main.rake)]
+        if abs(axes[2].dip) <= 90 - steep_tolerance:
+            steep = replace(axes[2], vertical_bandwidth=math.inf)
+        return axes[:2], steep
+    if main.axes[0] == main.axes[1]:
+        return [replace(base, tolerance=90.0, bandwidth=math.inf)], steep
+    return [replace(base, azimuth=round(main.azimuth + turn) % 180) for turn in (0, 90)], steep
+
+
+def _azimuths(text: str) -> list[float]:
+    entries = parse_list(text, "AZIMUTHS")
+    azimuths = list(dict.fromkeys(number for number, _ in entries))
+    if len(azimuths) > MOST_DIRECTIONS or any(percentile for _, percentile in entries):
+        raise InputError(
+            "AZIMUTHS takes up to {limit} angles in degrees, such as 0 45 90 135.",
+            limit=MOST_DIRECTIONS,
+        )
+    return azimuths
+
+
+def _along(base: Direction, axis: np.ndarray) -> Direction:
+    east, north, up = np.append(axis, 0.0)[:3] * math.copysign(1, axis[0])
+    azimuth, dip = np.degrees([math.atan2(east, north), math.atan2(up, math.hypot(east, north))])
+    return replace(base, azimuth=round(azimuth), dip=round(dip))
+
+
+def _range(model: Model, directions: Sequence[Direction]) -> float:
+    """The longest range in any of the directions."""
+    if not (model.bounded and model.continuous):
+        return math.inf
+    return max(
+        1 / float(np.linalg.norm(structure.scaling(3) @ direction.axis))
+        for structure in model.continuous
+        for direction in directions
+    )
+
+
+def _along_strings(
+    points: np.ndarray, strings: np.ndarray, width: float | None, count: int
+) -> Sweep:
+    rows = np.flatnonzero(np.isfinite(strings))
+    _, string, sizes = np.unique(strings[rows], return_inverse=True, return_counts=True)
+    if sizes.max(initial=0) < 2:
+        raise InputError("No two samples share a value of STRING_FIELD. Choose the strings' names.")
+    centres = np.column_stack([np.bincount(string, axis) / sizes for axis in points[rows].T])
+    offsets = points[rows] - centres[string]
+    radii = np.linalg.norm(offsets, axis=1)
+    # A string's samples lie on average a quarter of its length from its centre.
+    lags = Lags(width or float(f"{2 * radii[radii > 0].mean() / count:.2g}"), count)
+    axis = np.linalg.eigh(offsets.T @ offsets)[1][:, -1]
+    offsets[:, 1] += string * 2 * (radii.max() + lags.reach)
+    return Sweep(lags, (_along(Direction(), axis),), rows, offsets, along_strings=True)
+
+
+def note_sweeps(sweeps: Sequence[Sweep]) -> None:
+    """Log the lags and directions, which may have been chosen automatically."""
+    for sweep in sweeps:
+        first = sweep.directions[0]
+        values: dict[str, Any] = {"count": sweep.lags.count, "lag": sweep.lags.width}
+        values["directions"] = "; ".join(map(sweep.label, sweep.directions))
+        if first.takes_every_pair:
+            note("{directions}: {count} lags of {lag:g}.", **values)
+        else:
+            angle = first.dip_tolerance if first.takes_every_azimuth else first.tolerance
+            note("{directions}: {count} lags of {lag:g}, within {angle:g}°.", angle=angle, **values)
+        if first.vertical_bandwidth < math.inf and not first.is_vertical:
+            note("The vertical bandwidth is {width:.4g}.", width=first.vertical_bandwidth)
