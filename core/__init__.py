@@ -1,1 +1,36 @@
-"""Geostatistics on arrays: no files and no QGIS."""
+"""Geostatistics on arrays: no files and no QGIS.
+
+The names here are the library's public interface. Each is imported on first use, so that the
+models can be had without loading numba.
+"""
+
+from __future__ import annotations
+
+from importlib import import_module
+from typing import Any
+
+_SOURCES = {
+    "messages": "DataWarning InputError",
+    "samples": "Samples",
+    "grid": "Grid",
+    "models": "IndicatorModel Model SavedModel Structure",
+    "search": "Neighbourhood",
+    "distributions": "Histogram LocalDistributions Realizations back_transform decluster "
+    "normal_scores",
+    "variograms": "Direction Lags experimental_variograms fit_indicator_model fit_model "
+    "indicator_variograms",
+    "kriging": "Kriging LeaveOneOut krige krige_indicators",
+    "simulation": "Ensemble simulate_gaussian simulate_indicators",
+}
+_MODULE_OF = {name: module for module, names in _SOURCES.items() for name in names.split()}
+__all__ = sorted(_MODULE_OF)
+
+
+def __getattr__(name: str) -> Any:
+    if name not in _MODULE_OF:
+        raise AttributeError(f"module {__name__!r} has no attribute {name!r}")
+    return getattr(import_module(f".{_MODULE_OF[name]}", __name__), name)
+
+
+def __dir__() -> list[str]:
+    return __all__

@@ -68,5 +68,7 @@ class Neighbourhood:
         logs, axes = np.linalg.eigh(total / (weight or 1.0))
         if np.ptp(logs) < 1e-9:
             return np.eye(dimensions)
+        # Rounding errors must not decide the sector of a point right above the target.
+        axes[np.abs(axes) < 1e-12] = 0
         axes *= np.sign(axes[np.abs(axes).argmax(axis=0), np.arange(dimensions)])
         return np.ascontiguousarray(np.exp(logs - logs.min())[:, None] * axes.T)

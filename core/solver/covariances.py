@@ -103,34 +103,58 @@ def fill_covariances(
 
 def covariance_matrix(model: Model, rows: np.ndarray, columns: np.ndarray) -> np.ndarray:
     """The covariances between two sets of points, without the nugget, which is the caller's."""
+    return _weighted_covariances(model, rows, np.ones(len(rows)), columns, summed=False)
+
+
+def covariance_sums(
+    model: Model, rows: np.ndarray, weights: np.ndarray, columns: np.ndarray
+) -> np.ndarray:
+    """`weights @ covariance_matrix(model, rows, columns)`, without holding the matrix."""
+    return _weighted_covariances(model, rows, weights, columns, summed=True).ravel()
+
+
+def _weighted_covariances(
+    model: Model, rows: np.ndarray, weights: np.ndarray, columns: np.ndarray, summed: bool
+) -> np.ndarray:
     dimensions, batches = rows.shape[1], batches_for(len(columns))
     padded = np.zeros((3, batches * LANES))
     padded[:dimensions, : len(columns)] = (columns - rows[0]).T
     shifted = np.zeros((len(rows), 3))
     shifted[:, :dimensions] = rows - rows[0]
-    matrix = aligned((len(rows), batches), float, zeroed=True)
+    matrix = aligned((1 if summed else len(rows), batches), float, zeroed=True)
     packed = pack(model, dimensions)
     for s, scaling in enumerate(packed.scalings):
-        scaled = (scaling @ padded).reshape(3, batches, LANES)
-        _add_structure(matrix, shifted @ scaling.T, scaled, packed, s, float(model.sill))
-    return matrix.reshape(len(rows), -1)[:, : len(columns)]
+        scaled = aligned((3, batches), float)
+        np.matmul(scaling, padded, out=scaled.reshape(3, -1))
+        sills = weights * (model.sill * packed.sills[s])
+        _add_structure(matrix, shifted @ scaling.T, sills, scaled, packed, s)
+    return matrix.reshape(len(matrix), -1)[:, : len(columns)]
 
 
 @kernel
 def _add_structure(
     matrix: np.ndarray,
     rows: np.ndarray,
+    sills: np.ndarray,
     columns: np.ndarray,
     model: PackedModel,
     s: int,
-    total_sill: float,
 ) -> None:
+    """A matrix of one row gets the sum of all."""
     shape, exponent, curve = model.shapes[s], model.exponents[s], model.curves[s]
-    for i in range(len(rows)):
-        for batch in range(columns.shape[1]):
-            squared = like(matrix, 0.0)
-            for axis in range(3):
-                lag = load(columns, (axis, batch)) - rows[i, axis]
-                squared += lag * lag
-            added = total_sill * model.sills[s] * correlation(shape, sqrt(squared), exponent, curve)
-            store(matrix, (i, batch), load(matrix, (i, batch)) + added)
+    for first in range(0, columns.shape[1], 32):
+        for i in range(len(rows)):
+            row, x, y, z, sill = (
+                min(i, len(matrix) - 1),
+                rows[i, 0],
+                rows[i, 1],
+                rows[i, 2],
+                sills[i],
+            )
+            for batch in range(first, min(first + 32, columns.shape[1])):
+                dx, dy = load(columns, (0, batch)) - x, load(columns, (1, batch)) - y
+                dz = load(columns, (2, batch)) - z
+                added = sill * correlation(
+                    shape, sqrt(dx * dx + dy * dy + dz * dz), exponent, curve
+                )
+                store(matrix, (row, batch), load(matrix, (row, batch)) + added)
