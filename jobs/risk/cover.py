@@ -14,7 +14,7 @@ from ...core.grid import Grid
 
 
 def cover_matrix(zones: np.ndarray, grid: Grid) -> sparse.csr_matrix:
-    """(zones, cells): the area of each cell within each zone; in 3-D, the volume below that area."""
+    """(zones, cells): the area of each cell within each zone; in 3-D, times the cell depth."""
     plane = grid.rows * grid.columns
     cells, areas = [np.empty(0, int)] * len(zones), [np.empty(0)] * len(zones)
     for index in np.flatnonzero(shapely.intersects(zones, shapely.box(*grid.bounds))):

@@ -1,0 +1,55 @@
+"""The uncertainty of totals over polygons."""
+
+from __future__ import annotations
+
+from ..core.messages import tr
+from . import parts
+from .parts.decisions import stack_and_cutoff
+
+
+class ZonalRisk(parts.Algorithm):
+    section = parts.Group.DECISIONS
+
+    def displayName(self) -> str:
+        return tr("Zonal risk")
+
+    def keywords(self) -> str:
+        return tr("zonal statistics, parcels, blocks, volume, tonnage, resources, P10, P90")
+
+    def shortHelpString(self) -> str:
+        return tr(
+            "For each polygon and each realization, finds the mean, the area above the cutoff, and "
+            "the quantity there (value times area). The polygons come back with the average, P10, "
+            "P50 and P90 of each over the realizations, and with “prob”, the chance that their "
+            "mean exceeds the cutoff. P10 is the low figure.\n"
+            "A cell counts by the part of it that lies in the polygon, and polygons may overlap. "
+            "“covered” is the share of a polygon that has values. In 3-D, a polygon reaches "
+            "through all levels and areas become volumes.\n"
+            "It needs realizations: a distribution does not say how cells vary together."
+        )
+
+    def parts(self) -> list[parts.Part]:
+        return [
+            stack_and_cutoff(distributions=False),
+            parts.Polygons(
+                "ZONES",
+                tr("Zones"),
+                tr("Parcels, blocks or any other polygons."),
+                fields=[
+                    parts.Field(
+                        "NAME_FIELD",
+                        tr("Names of the zones"),
+                        tr("Labels the zones in the report. If empty, they are numbered in order."),
+                        labels=True,
+                    )
+                ],
+            ),
+            parts.FeatureOutput(
+                "OUTPUT",
+                tr("Zonal risk"),
+                tr("The zones with their statistics. Areas are in the raster's unit, squared."),
+                copies="ZONES",
+                polygons=True,
+            ),
+            parts.reports(),
+        ]

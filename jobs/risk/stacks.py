@@ -1,0 +1,90 @@
+"""What the decision jobs first ask of a distribution or of realizations."""
+
+from __future__ import annotations
+
+from dataclasses import replace
+
+import numpy as np
+from numpy.typing import ArrayLike
+from rasterio.windows import Window
+
+from ...core.grid import Grid
+from ...core.messages import InputError, note, warn
+from ..inputs import Site, UncertaintyRaster
+from ..outputs import Outputs
+from ..tags import DISTRIBUTION
+
+_FEW_REALIZATIONS = 20
+_GLANCE_ITEMS, _GLANCE_SIDE = 8, 300
+_EQUATOR_RADIUS, _ECCENTRICITY_SQUARED = 6378137.0, 0.00669438  # WGS 84
+
+
+def check_stack(stack: UncertaintyRaster, outputs: Outputs) -> None:
+    """Refuse classes, warn of too few realizations, and name the variable in the outputs."""
+    if stack.facts.get("categories"):
+        raise InputError(
+            "“{layer}” holds classes, which have no order. Choose a result for a numeric field.",
+            layer=stack.name,
+        )
+    if stack.kind != DISTRIBUTION and stack.count < _FEW_REALIZATIONS:
+        warn(
+            "“{layer}” has only {count} realizations, so probabilities and quantiles are rough. "
+            "About 100 are usual.",
+            layer=stack.name,
+            count=stack.count,
+        )
+    outputs.facts["field"] = outputs.report.subject = stack.field
+
+
+def read_cutoff(cutoff: float | None, stack: UncertaintyRaster, outputs: Outputs) -> float:
+    """The cutoff that was given, or else the input's own, or else the median."""
+    if cutoff is None and "cutoff" in stack.facts:
+        cutoff = float(stack.facts["cutoff"])
+        note("Cutoff: {cutoff:g}, which “{layer}” was made with.", cutoff=cutoff, layer=stack.name)
+    elif cutoff is None:
+        cutoff = float(f"{_median(stack):.4g}")
+        warn("No cutoff was given, so the median is used: {cutoff:g}.", cutoff=cutoff)
+    if stack.kind == DISTRIBUTION:
+        low, high = stack.thresholds[[0, -1]]
+        if not low <= cutoff <= high:
+            warn(
+                "The cutoff {cutoff:g} is beyond the thresholds ({low:g} to {high:g}), so its "
+                "probability rests on the histogram's tail. Krige again with this cutoff.",
+                cutoff=cutoff,
+                low=float(low),
+                high=float(high),
+            )
+    outputs.facts["cutoff"] = cutoff
+    return cutoff
+
+
+def _median(stack: UncertaintyRaster) -> float:
+    if stack.kind == DISTRIBUTION:
+        return float(stack.histogram.quantile(0.5))
+    height, width = stack.dataset.shape
+    bands = list(range(1, min(stack.count, _GLANCE_ITEMS) * stack.levels + 1))
+    shape = (len(bands), min(height, _GLANCE_SIDE), min(width, _GLANCE_SIDE))
+    values = stack.read_window(bands, Window(0, 0, width, height), out_shape=shape)
+    if np.isnan(values).all():
+        raise InputError("“{layer}” has hardly any values. Give a cutoff.", layer=stack.name)
+    return float(np.nanmedian(values))
+
+
+def unit_lengths(site: Site, y: ArrayLike) -> tuple[np.ndarray, np.ndarray]:
+    """The length of one unit of x and of y at these y: 1, or in metres if the units are degrees."""
+    latitude = np.radians(y)
+    if site.crs is None or not site.crs.is_geographic:
+        return np.ones_like(latitude), np.ones_like(latitude)
+    flattened = 1 - _ECCENTRICITY_SQUARED * np.sin(latitude) ** 2
+    across = np.radians(_EQUATOR_RADIUS) / np.sqrt(flattened)
+    return across * np.cos(latitude), across * (1 - _ECCENTRICITY_SQUARED) / flattened
+
+
+def measured_grid(site: Site) -> Grid:
+    """The grid with true lengths for its cells: a grid in degrees gets those at its middle."""
+    grid = site.grid
+    if site.crs is not None and site.crs.is_geographic:
+        note("The raster is in degrees. Lengths and areas are given in metres.")
+    east, north = unit_lengths(site, (grid.top + grid.bounds[1]) / 2)
+    width, height = float(grid.cell_width * east), float(grid.cell_height * north)
+    return replace(grid, cell_width=width, cell_height=height)
