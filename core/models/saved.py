@@ -4,9 +4,10 @@ from __future__ import annotations
 
 import json
 from dataclasses import asdict, dataclass
-from typing import Any
+from typing import Any, Union
 
 from ..messages import InputError
+from .coregionalization import Coregionalization
 from .indicator import IndicatorModel
 from .model import Model
 from .structure import Structure
@@ -14,13 +15,14 @@ from .structure import Structure
 FORMAT = "indikrig-model"
 VERSION = 1
 TRANSFORMS = ("none", "normal score", "logarithm", "indicator")
+AnyModel = Union[Model, IndicatorModel, Coregionalization]
 
 
 @dataclass(frozen=True)
 class SavedModel:
     """`transform` is one of TRANSFORMS. `unit` is empty for plain coordinates."""
 
-    model: Model | IndicatorModel
+    model: AnyModel
     unit: str = ""
     transform: str = "none"
 
@@ -61,9 +63,16 @@ class SavedModel:
             ) from None
 
 
-def _describe(model: Model | IndicatorModel) -> dict[str, Any]:
+def _describe(model: AnyModel) -> dict[str, Any]:
     if isinstance(model, Model):
         return {"kind": "variogram", "structures": [_entry(s) for s in model.structures]}
+    if isinstance(model, Coregionalization):
+        return {
+            "kind": "coregionalization",
+            "names": list(model.names),
+            "structures": [_entry(s) for s in model.basis],
+            "sills": model.sills.tolist(),
+        }
     return {
         "kind": "indicator",
         "thresholds": model.thresholds.tolist(),
@@ -76,12 +85,15 @@ def _entry(structure: Structure) -> dict[str, Any]:
     return {name: value for name, value in asdict(structure).items() if value or name == "sill"}
 
 
-def _restore(document: dict[str, Any]) -> Model | IndicatorModel:
+def _restore(document: dict[str, Any]) -> AnyModel:
     if document["kind"] == "variogram":
         return _restore_variogram(document)
     if document["kind"] == "indicator":
         models = [_restore_variogram(each) for each in document["models"]]
         return IndicatorModel(document["thresholds"], document["proportions"], models)
+    if document["kind"] == "coregionalization":
+        basis = _restore_variogram(document).structures
+        return Coregionalization(basis, document["sills"], document["names"])
     raise KeyError("kind")
 
 

@@ -1,0 +1,184 @@
+"""Simple and ordinary cokriging of several variables, of which some may be missing at a place."""
+
+from __future__ import annotations
+
+from collections.abc import Sequence
+from typing import NamedTuple
+
+import numpy as np
+from numpy.typing import ArrayLike
+
+from ..lanes import LANES
+from ..messages import InputError, warn
+from ..models import Model, Structure
+from ..models.coregionalization import Coregionalization, JointModel
+from ..samples import as_points
+from ..search import Neighbourhood
+from ..search.samples import Neighbours, SampleSearch
+from ..solver.cokriging import require_solvable, solve_equations
+from ..solver.stability import is_smooth
+from .joint_unique import UniqueCosystem
+from .linear import Estimate
+from .systems import require_distinct
+from .targets import TargetBlock, Targets, map_targets
+
+STABLE_NUGGET = 1e-3
+
+
+class _Search(NamedTuple):
+    variables: list[int]
+    rows: np.ndarray
+    index: SampleSearch
+    withheld: bool
+
+
+class Cokriging:
+    """Cokriging of the `wanted` variables from `values` (V, n), which is NaN where missing.
+
+    It is ordinary, with one constraint per variable, unless `means` (V,) makes it simple. Each
+    variable brings its own nearest samples, as in gstat. With `guide`, all share one search that
+    follows those models. Leaving a sample out withdraws the `withheld` variables, by default all.
+    """
+
+    def __init__(
+        self,
+        coordinates: ArrayLike,
+        values: ArrayLike,
+        model: JointModel,
+        neighbourhood: Neighbourhood = Neighbourhood(),
+        *,
+        means: ArrayLike | None = None,
+        wanted: Sequence[int] = (0,),
+        withheld: Sequence[int] | None = None,
+        guide: Sequence[Model] | None = None,
+    ) -> None:
+        self._coordinates = points = as_points(coordinates)
+        numbers = np.asarray(values, dtype=float)
+        if numbers.shape != (len(model), len(points)):
+            raise InputError(
+                "The model has {variables} variables, so each of the {count} places needs as many "
+                "values.",
+                variables=len(model),
+                count=len(points),
+            )
+        require_distinct(points)
+        self._known = known = np.isfinite(numbers)
+        self._ordinary, self._wanted = means is None, list(wanted)
+        if means is None:
+            means = np.where(known, numbers, 0).sum(axis=1) / np.maximum(known.sum(axis=1), 1)
+        self._means = np.full(len(model), np.asarray(means, dtype=float))
+        residuals = numbers - self._means[:, None]
+        self._residuals = np.where(known, residuals, 0.0)
+        self.model = model = stable_joint(model)
+        # A shared search may find no sample of a variable, which then keeps its mean.
+        self._fewest = max(neighbourhood.min_count, self._ordinary)
+        self._shared = guide is not None
+        left = range(len(model)) if withheld is None else withheld
+
+        self._unique, self._searches = None, []
+        if neighbourhood.takes_all:
+            self._unique = UniqueCosystem(points, residuals, model, wanted, left, self._ordinary)
+            self._block_size = max(16, 2**21 // (known.size * len(wanted)))
+            return
+        groups: dict[tuple[bytes, bool], list[int]] = {}
+        for a in range(len(model)):
+            groups.setdefault((b"" if guide else known[a].tobytes(), a in left), []).append(a)
+        for (_, is_withheld), variables in groups.items():
+            rows = np.arange(len(points)) if guide else np.flatnonzero(known[variables[0]])
+            index = SampleSearch(points[rows], neighbourhood, guide or model.models)
+            self._searches.append(_Search(variables, rows, index, is_withheld))
+        size = sum(len(s.variables) * min(s.index.capacity, len(s.rows)) for s in self._searches)
+        if neighbourhood.max_count:
+            require_solvable(size)
+        self._block_size = LANES * int(np.clip(2e7 / max(size, 1) ** 3, 1, 64))
+
+    def at(self, targets: Targets) -> Estimate:
+        """Arrays of (wanted, *shape), with NaN where there are too few samples of a variable."""
+        both = self._map(targets, True)
+        return Estimate(both[: len(self._wanted)], both[len(self._wanted) :])
+
+    def estimates(self, targets: Targets) -> np.ndarray:
+        """Without the variances, which cost the most where all samples are neighbours."""
+        return self._map(targets, False)
+
+    def _map(self, targets: Targets, variances: bool) -> np.ndarray:
+        def solve(block: TargetBlock) -> np.ndarray:
+            if self._unique is None:
+                estimate, variance, counts = self._moving(block)
+            else:
+                estimate, variance, counts = self._unique.solve(block, variances)
+                if self._shared:
+                    counts[:] = len(self._coordinates) - (block.leave_out is not None)
+            result = np.array([estimate + self._means[self._wanted, None], np.maximum(variance, 0)])
+            result[:, counts < self._fewest] = np.nan
+            return result[: 1 + variances].reshape(-1, len(block.points))
+
+        layers = len(self._wanted) * (1 + variances)
+        return map_targets(solve, layers, targets, self._coordinates, self._block_size)
+
+    def _moving(self, block: TargetBlock) -> tuple[np.ndarray, ...]:
+        offsets, places, variables, ids, found, counts = [], [], [], [], [], {}
+        for search in self._searches:
+            near = _around(search, block)
+            most, span = max(1, int(near.counts.max())), len(search.variables)
+            own = np.repeat(np.arange(most), span)
+            places.append(own + sum(each.shape[2] for each in offsets))
+            offsets.append(near.offsets[:, :, :most])
+            variables.append(np.tile(search.variables, most))
+            ids.append(near.ids[:, own])
+            found.append(own < near.counts[:, None])
+            counts.update(dict.fromkeys(search.variables, near.counts))
+        variable, rows = np.concatenate(variables), np.hstack(ids)
+        present = np.hstack(found) & self._known[variable, rows]
+        lanes = (-1, LANES, len(variable))
+        solved = solve_equations(
+            np.concatenate(offsets, axis=2),
+            np.concatenate(places),
+            variable,
+            present.reshape(lanes).swapaxes(1, 2),
+            self.model,
+            self._wanted,
+            np.ones((len(rows) // LANES, LANES)) if self._ordinary else None,
+        )
+        residuals = self._residuals[variable, rows].reshape(lanes)
+        results = (
+            np.einsum("bwel,ble->wbl", solved.weights, residuals),
+            np.einsum("bwwl->wbl", solved.covariance),
+            np.array([counts[a] for a in self._wanted]),
+        )
+        return tuple(each.reshape(len(each), -1)[:, : len(block.points)] for each in results)
+
+
+def _around(search: _Search, block: TargetBlock) -> Neighbours:
+    """The neighbours, with ids that count all places."""
+    if len(search.rows) == 0:
+        return Neighbours.empty(len(block.points), 1, block.points.shape[1])
+    near = search.index.around(block.points)
+    if block.leave_out is not None and search.withheld:
+        own = np.searchsorted(search.rows, block.leave_out).clip(max=len(search.rows) - 1)
+        without = search.index.around(block.points, own)
+        sampled = np.zeros(len(near.counts), dtype=bool)
+        sampled[: len(own)] = search.rows[own] == block.leave_out
+        near = Neighbours(
+            np.where(sampled[:, None], without.ids, near.ids),
+            np.where(sampled, without.counts, near.counts),
+            np.where(sampled.reshape(-1, 1, 1, LANES), without.offsets, near.offsets),
+        )
+    return near._replace(ids=search.rows[near.ids])
+
+
+def stable_joint(model: JointModel) -> JointModel:
+    """With a warning and a small nugget if some variable has neither one nor a rough part."""
+    if not isinstance(model, Coregionalization):
+        return model
+    variances = model.sill.diagonal()
+    smooth = model.sills[[is_smooth(structure) for structure in model.basis]].sum(axis=0).diagonal()
+    if not (smooth > (1 - 5e-5) * variances).any():
+        return model
+    warn(
+        "So smooth a model is unstable without a nugget, so {percent:g}% of its sill was made "
+        "one. Give the model a nugget to choose your own.",
+        percent=100 * STABLE_NUGGET,
+    )
+    sills = [STABLE_NUGGET * np.diag(variances), *(1 - STABLE_NUGGET) * model.sills]
+    return Coregionalization((Structure("nug", 1.0), *model.basis), sills, model.names)
