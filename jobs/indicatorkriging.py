@@ -11,6 +11,7 @@ from ..core.messages import stage
 from . import inputs
 from .outputs import Outputs, job, write_distributions
 from .report.indicators import report_corrections
+from .variography import report_indicator_variograms
 
 
 @job
@@ -47,4 +48,5 @@ def run(
 
     with stage(0.4, 1):
         write_distributions(outputs, estimate, data, site, limits, histogram, cutoff, points)
+    report_indicator_variograms(outputs.report, data, used)
     report_corrections(outputs.report, used, corrections)

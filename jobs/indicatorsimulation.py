@@ -9,6 +9,7 @@ from ..core.simulation import simulate_indicators
 from . import inputs
 from .outputs import Outputs, job, write_realizations
 from .report.indicators import report_corrections
+from .variography import report_indicator_variograms
 
 
 @job
@@ -40,5 +41,6 @@ def run(
             data.samples, site.grid, used, histogram, neighbourhood, ensemble, ordinary=ordinary
         )
         write_realizations(outputs, result.batches(), ensemble.count, data, site, cutoff)
+    report_indicator_variograms(outputs.report, data, used)
     if result.corrections is not None:
         report_corrections(outputs.report, used, result.corrections)

@@ -2,6 +2,7 @@
 
 from __future__ import annotations
 
+import errno
 import math
 import os
 import re
@@ -24,6 +25,7 @@ from qgis.core import (
     QgsProcessingContext,
     QgsProcessingParameterFeatureSink,
     QgsProcessingUtils,
+    QgsVectorLayer,
     QgsWkbTypes,
 )
 
@@ -90,8 +92,11 @@ class FeatureOutput(Destination):
             kind,
             crs,
             QgsFeatureSink.SinkFlag.RegeneratePrimaryKey,
+            layerOptions=_layer_options(staged, fields),
         )
+        count = 0
         for geometry, attributes, row in rows:
+            count += 1
             feature = QgsFeature(fields)
             feature.setGeometry(geometry)
             feature.setAttributes([*attributes, *(column[row] for column in columns)])
@@ -103,6 +108,7 @@ class FeatureOutput(Destination):
                 )
         del sink  # closes the file
         if staged:
+            _check_complete(staged, count)
             destination = run.destinations[self.name]
             self._load(run, destination)
         dress(run, destination, self.label, result)
@@ -120,10 +126,24 @@ class FeatureOutput(Destination):
             run.context.addLayerToLoadOnCompletion(path, details)
 
 
+def _layer_options(path: str, fields: QgsFields) -> list[str]:
+    """A GeoPackage takes a field named fid for its key, and fails if it is not an integer."""
+    taken = path.lower().endswith(".gpkg") and fields.lookupField("fid") >= 0
+    return ["FID=feature_key"] if taken else []
+
+
+def _check_complete(path: str, count: int) -> None:
+    """OGR only logs what goes wrong while it closes a file, such as a full disk."""
+    written = QgsVectorLayer(path, "", "ogr", QgsVectorLayer.LayerOptions(False))
+    request = QgsFeatureRequest().setNoAttributes()
+    if count and not (written.isValid() and sum(1 for _ in written.getFeatures(request)) >= count):
+        raise OSError(errno.ENOSPC, os.strerror(errno.ENOSPC), os.path.basename(path))
+
+
 def _new_points(result: dict[str, Any]) -> tuple[QgsFields, Any, Any, Rows]:
     points = result["coordinates"]
     kind = QgsWkbTypes.Type.PointZ if points.shape[1] == 3 else QgsWkbTypes.Type.Point
-    rows = (
+    rows: Rows = (
         (QgsGeometry(QgsPoint(*point)) if math.isfinite(sum(point)) else QgsGeometry(), [], row)
         for row, point in enumerate(points.tolist())
     )

@@ -30,7 +30,8 @@ Definitions = list[QgsProcessingParameterDefinition]
 
 def crs_text(crs: QgsCoordinateReferenceSystem) -> str | None:
     """The CRS as the worker reads it. WKT does not depend on the worker's own database."""
-    if not crs.isValid():
+    # A GeoPackage without a CRS reads back as "Undefined geographic SRS".
+    if not crs.isValid() or crs.description().lower().startswith("undefined "):
         return None
     return crs.toWkt(QgsCoordinateReferenceSystem.WktVariant.WKT_PREFERRED)
 
@@ -217,7 +218,12 @@ class Location(Parameter):
         point = run.value(QgsProcessingAlgorithm.parameterAsPoint, self.name)
         crs = _stated_crs(run, self.name, QgsProcessingAlgorithm.parameterAsPointCrs)
         place = [point.x(), point.y()]
-        layer = {"layer": self.label, "crs": crs_text(crs), "coordinates": [place], "columns": {}}
+        layer: dict[str, Any] = {
+            "layer": self.label,
+            "crs": crs_text(crs),
+            "coordinates": [place],
+            "columns": {},
+        }
         return self.argument(run, layer, [*place, crs.authid()])
 
 

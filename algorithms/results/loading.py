@@ -54,6 +54,8 @@ class _Finisher(QgsProcessingLayerPostProcessorInterface):
         self.layer_id = layer.id()
         if self.style and isinstance(layer, QgsVectorLayer):
             style_features(layer, **self.style)
+        else:
+            layer.loadDefaultStyle()  # the .qml beside a raster, which Processing passes over
         if context.project() is not None:
             self._sink_below_siblings(context.project().layerTreeRoot())
 

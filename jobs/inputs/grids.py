@@ -60,7 +60,7 @@ def read_grid(grid: dict[str, Any], data: Survey | None, outputs: Outputs, bands
     outputs.check_room(cells, bands)
     if mask is not None:
         cells = replace(cells, mask=_burned(mask, plan, grid["mask"]["layer"]))
-    _describe(cells)
+    _describe(cells, crs)
     if not in_degrees:
         return Site(cells, crs)
     note("The output CRS is in degrees, so each output cell takes the nearest computed value.")
@@ -152,11 +152,10 @@ def _covering(bounds: Bounds, size: float, crs: CRS | None) -> Grid:
     columns, rows = max((east - west) / size, 1), max((north - south) / size, 1)
     if columns * rows > MAX_CELLS:
         raise InputError(
-            "Cells of {size:g} {unit} give {columns:,.0f} by {rows:,.0f} = {cells:.3g} cells, and "
+            "Cells of {size} give {columns:,.0f} by {rows:,.0f} = {cells:.3g} cells, and "
             "the limit is {limit:,}. A cell size of {smallest:g} is within it, and {easy:g} gives "
             "about a million.",
-            size=size,
-            unit=length_unit(crs),
+            size=_length(size, crs),
             columns=columns,
             rows=rows,
             cells=columns * rows,
@@ -171,8 +170,9 @@ def _in_degrees(plan: Grid, crs: CRS | None, wanted: CRS | None) -> Grid:
     points = reproject(_lattice(plan.bounds), crs, wanted)
     if np.ptp(points[:, 0] % 360) < np.ptp(points[:, 0]) - 1:  # across the antimeridian
         points[:, 0] %= 360
-    low, high = points.min(axis=0), points.max(axis=0)
-    return Grid.covering(*low, *high, math.sqrt((high - low).prod() / plan.size))
+    (west, south), (east, north) = points.min(axis=0), points.max(axis=0)
+    size = math.sqrt((east - west) * (north - south) / plan.size)
+    return Grid.covering(west, south, east, north, size)
 
 
 def _levels(grid: dict[str, Any], data: Survey | None) -> dict[str, Any]:
@@ -259,12 +259,12 @@ def _burned(shapes: np.ndarray, plan: Grid, layer: str) -> np.ndarray:
     return inside.view(bool)
 
 
-def _describe(grid: Grid) -> None:
+def _describe(grid: Grid, crs: CRS | None) -> None:
     note(
-        "The grid has {columns} by {rows} cells of {size:g}: {extent}.",
+        "The grid has {columns} by {rows} cells of {size}: {extent}.",
         columns=grid.columns,
         rows=grid.rows,
-        size=grid.cell_width,
+        size=_length(grid.cell_width, crs),
         extent=_extent_text(grid.bounds),
     )
     if grid.levels is not None:
@@ -274,6 +274,10 @@ def _describe(grid: Grid) -> None:
             step=grid.cell_depth,
             bottom=grid.bottom,
         )
+
+
+def _length(size: float, crs: CRS | None) -> str:
+    return f"{size:g} {length_unit(crs).replace('metre', 'm')}".strip()
 
 
 def _extent_text(bounds: Any) -> str:

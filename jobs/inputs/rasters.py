@@ -36,7 +36,7 @@ class InputRaster:
     """
 
     def __init__(self, source: dict[str, Any] | str | Path) -> None:
-        layer = source if isinstance(source, dict) else {"path": str(source)}
+        layer: dict[str, Any] = source if isinstance(source, dict) else {"path": str(source)}
         self.path = layer["path"]
         self.name = layer.get("layer") or Path(self.path).stem
         self._no_data = layer.get("no_data", [])

@@ -63,13 +63,6 @@ def read_shapes(layer: dict[str, Any], crs: CRS | None) -> np.ndarray:
         raise InputError(
             "“{layer}” has no shapes. Check its selection and filter.", layer=layer["layer"]
         )
-    source = parse_crs(layer["crs"])
-    if source is not None and crs is not None and source != crs:
-        check_degrees(shapely.get_coordinates(shapes), source, layer["layer"])
-        # A long straight edge is a curve in another CRS.
-        west, south, east, north = shapely.total_bounds(shapes)
-        shapes = shapely.segmentize(shapes, max(east - west, north - south) / 100 or 1)
-        shapes = shapely.transform(shapes, lambda points: reproject(points, source, crs))
     broken = ~shapely.is_valid(shapes)
     if broken.any():
         shapes[broken] = [_repaired(shape) for shape in shapes[broken]]
@@ -78,6 +71,14 @@ def read_shapes(layer: dict[str, Any], crs: CRS | None) -> np.ndarray:
             count=int(broken.sum()),
             layer=layer["layer"],
         )
+    source = parse_crs(layer["crs"])
+    if source is not None and crs is not None and source != crs:
+        check_degrees(shapely.get_coordinates(shapes), source, layer["layer"])
+        # A long straight edge is a curve in another CRS.
+        west, south, east, north = shapely.total_bounds(shapes)
+        shapes = shapely.segmentize(shapes, max(east - west, north - south) / 100 or 1)
+        shapes = shapely.transform(shapes, lambda points: reproject(points, source, crs))
+        shapes = shapely.make_valid(shapes)
     return shapes
 
 
@@ -91,6 +92,13 @@ def _from_wkb(text: str) -> Any:
 def _repaired(shape: Any) -> Any:
     if shapely.get_dimensions(shape) < 2:
         return shapely.make_valid(shape)
-    # Part by part, or the overlap of two parts would become a hole.
-    pieces = shapely.get_parts(shapely.get_parts(shapely.make_valid(shapely.get_parts(shape))))
-    return shapely.union_all(pieces[shapely.get_dimensions(pieces) == 2])
+    # Ring by ring: make_valid would turn the overlap of two parts into a hole.
+    polygons = shapely.get_parts(shapely.get_parts(shape))
+    rings = (shapely.get_rings(polygon) for polygon in polygons[shapely.length(polygons) > 0])
+    areas = ([_enclosed(ring) for ring in each] for each in rings if len(each))
+    return shapely.union_all([shell - shapely.union_all(holes) for shell, *holes in areas])
+
+
+def _enclosed(ring: Any) -> Any:
+    faces = shapely.polygonize([shapely.union_all(ring)])
+    return shapely.union_all(shapely.get_parts(faces))

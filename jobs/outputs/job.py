@@ -3,6 +3,7 @@
 from __future__ import annotations
 
 import functools
+import json
 import math
 import os
 import re
@@ -90,10 +91,10 @@ class Outputs:
 
     def save_model(self, model: Any, crs: CRS | None, transform: str = "none") -> None:
         """Record the model in the rasters' tags, and write OUTPUT_MODEL."""
-        self.facts["model"] = str(model)
+        saved = SavedModel(model, length_unit(crs), transform).to_json()
+        self.facts.update(model=str(model), saved_model=json.loads(saved))
         if self.wants("OUTPUT_MODEL"):
-            saved = SavedModel(model, length_unit(crs), transform)
-            Path(self.path("OUTPUT_MODEL")).write_text(saved.to_json(), "utf-8")
+            Path(self.path("OUTPUT_MODEL")).write_text(saved, "utf-8")
 
     def check_room(self, grid: Grid, bands: int = 1) -> None:
         """Refuse rasters that the disk cannot hold. OUTPUT has `bands` items, the others one."""

@@ -88,6 +88,7 @@ def write_realizations(
     variable: Survey | str,
     site: Site,
     cutoff: float | None = None,
+    name: str = "OUTPUT",
 ) -> None:
     """Fill `parts.realization_outputs()` from `count` realizations in batches (r, *grid.shape)."""
     field = _introduce(outputs, variable, cutoff)
@@ -95,7 +96,7 @@ def write_realizations(
     above = np.zeros(shape, np.uint16) if outputs.wants("OUTPUT_PROBABILITY") else None
     total = np.zeros(shape) if outputs.wants("OUTPUT_MEAN") else None
     missing = np.zeros(shape, bool)
-    with outputs.raster("OUTPUT", site, realization_layer(field, count)) as stack:
+    with outputs.raster(name, site, realization_layer(field, count)) as stack:
         first = 0
         for batch in batches:
             stack.write_items(first, batch)
@@ -110,8 +111,8 @@ def write_realizations(
     def compute(rows: slice, strip: Grid) -> dict[str, Any]:
         sums = {"OUTPUT_PROBABILITY": above, "OUTPUT_MEAN": total}
         return {
-            name: np.where(missing[..., rows, :], np.nan, summed[..., rows, :] / count)
-            for name, summed in sums.items()
+            output: np.where(missing[..., rows, :], np.nan, summed[..., rows, :] / count)
+            for output, summed in sums.items()
             if summed is not None
         }
 

@@ -7,7 +7,9 @@ import warnings
 from typing import Any
 
 import matplotlib
+from cycler import cycler
 from matplotlib.figure import Figure
+from matplotlib.ticker import FuncFormatter, LogFormatter, LogLocator, NullFormatter
 
 from .content import Plot
 
@@ -16,7 +18,7 @@ _PAGE_DPI, _FILE_DPI, _SCREEN_DPI, _PAGE_WIDTH = 130, 200, 100, 960
 # Okabe and Ito's colours stay distinct under colour blindness: use them as "C0", "C1", ...
 _COLOURS = ["#0072b2", "#d55e00", "#009e73", "#cc79a7", "#e69f00", "#56b4e9", "#555555"]
 _STYLE: Any = {
-    "axes.prop_cycle": matplotlib.rcsetup.cycler(color=_COLOURS),
+    "axes.prop_cycle": cycler(color=_COLOURS),
     "axes.spines.top": False,
     "axes.spines.right": False,
     "axes.edgecolor": "#57606a",
@@ -50,5 +52,19 @@ def _render(plot: Plot, target: Any, **options: Any) -> float:
         warnings.filterwarnings("ignore", "Glyph .* missing")
         figure = Figure(figsize=plot.size, layout="constrained")
         plot.draw(figure)
+        for axes in figure.axes:
+            _label_logarithms(axes.xaxis)
+            _label_logarithms(axes.yaxis)
         figure.savefig(target, **options)
     return float(figure.get_figwidth())
+
+
+def _label_logarithms(axis: Any) -> None:
+    """The default labels of a logarithmic axis are formulas, which are switched off."""
+    if not isinstance(axis.get_major_formatter(), LogFormatter):
+        return
+    axis.set_major_formatter(FuncFormatter(lambda value, _: f"{value:g}"))
+    axis.set_minor_formatter(NullFormatter())
+    low, high = sorted(axis.get_view_interval())
+    if axis.get_scale() == "log" and high < 300 * low:
+        axis.set_major_locator(LogLocator(subs=(1, 2, 5)))
