@@ -14,9 +14,7 @@ def transform() -> Part:
     return Choice(
         "TRANSFORM",
         tr("Transform"),
-        tr(
-            "Gaussian methods need the model of normal scores, lognormal kriging that of logarithms."
-        ),
+        tr("Gaussian methods need normal scores, and lognormal kriging needs logarithms."),
         {"none": tr("None"), "normal score": tr("Normal score"), "logarithm": tr("Logarithm")},
     )
 

@@ -21,7 +21,6 @@ if TYPE_CHECKING:
     from matplotlib.figure import Figure
 
 _MOST_SHOWN = 9
-_TOP = 1.5  # of each panel, in sills
 _SIDE = 0.9  # of a panel, where the step from one to the next is 1
 _GREY = "#57606a"
 
@@ -66,7 +65,7 @@ def report_indicator_variograms(
     caption = tr(
         "Direct variograms, with their models as lines, lie on the diagonal, and cross variograms "
         "below it. Each is divided by its sill in the samples (dashed). Hollow marks rest on fewer "
-        "than {count} pairs.",
+        "than {count} pairs. Marks above a frame are left out.",
         count=FEW_PAIRS,
     )
     planned = sweeps or plan_sweeps(data.samples.coordinates, model.median().models[0])
@@ -99,12 +98,13 @@ def _draw(figure: Figure, matrix: Matrix, data: Survey) -> None:
     pairs = [(shown[column], shown[row]) for row, column in cells]
     axes = figure.add_subplot()
     _draw_frames(axes, corners, [a == b for a, b in pairs])
+    top = _top(matrix)
 
     def placed(distances: np.ndarray, heights: np.ndarray) -> tuple[np.ndarray, np.ndarray]:
         """From (panel, point) to the axes' coordinates, with a gap after each panel."""
         x = corners[:, :1] + _SIDE * np.append(distances, np.nan) / matrix.sweep.lags.reach
         heights = np.column_stack([heights, np.full(len(corners), np.nan)])
-        y = corners[:, 1:] + _SIDE * np.where(heights <= _TOP, heights, np.nan) / _TOP
+        y = corners[:, 1:] + _SIDE * np.where(heights <= top, heights, np.nan) / top
         return x.ravel(), y.ravel()
 
     along = np.linspace(1e-6, 1, 60) * matrix.sweep.lags.reach
@@ -119,14 +119,26 @@ def _draw(figure: Figure, matrix: Matrix, data: Survey) -> None:
         curves = np.array([matrix.curve(*pair, found, along) for pair in pairs])
         axes.plot(*placed(along, curves), color=f"C{index}", linewidth=1.2)
 
-    _label(axes, [f"≤ {limit:.5g}" for limit in matrix.thresholds[shown]], matrix.sweep.lags.reach)
+    _label(
+        axes, [f"≤ {limit:.5g}" for limit in matrix.thresholds[shown]], matrix.sweep.lags.reach, top
+    )
     axes.set(xlabel=distance_label(data), ylabel=tr("Semivariance / sill"))
     figure.suptitle(tr("Indicator variograms of {field}", field=data.field), fontsize=11)
     if count == 1:
         axes.set_xlim(0, 1.55)
+        axes.set_xlabel(distance_label(data), x=_SIDE / 2 / 1.55)
     inset = axes.inset_axes((0.7, 0.7, 0.3, 0.2))
     draw_pairs(inset, matrix.sweep, matrix.variograms, distance_label(data))
     inset.legend(loc="lower center", bbox_to_anchor=(0.5, 1), ncol=2, fontsize=8, columnspacing=1)
+
+
+def _top(matrix: Matrix) -> float:
+    """The panels' height in sills: enough for the direct variograms' well founded lags."""
+    direct = [
+        np.diagonal(found.values[..., found.pairs >= FEW_PAIRS]) / np.diagonal(matrix.sills)
+        for found in matrix.variograms
+    ]
+    return float(np.clip(1.05 * np.concatenate(direct).max(initial=0), 1.25, 2.0))
 
 
 def _draw_frames(axes: Any, corners: np.ndarray, direct: list[bool]) -> None:
@@ -140,14 +152,14 @@ def _draw_frames(axes: Any, corners: np.ndarray, direct: list[bool]) -> None:
     axes.spines[:].set_visible(False)
 
 
-def _label(axes: Any, names: list[str], reach: float) -> None:
+def _label(axes: Any, names: list[str], reach: float, top: float) -> None:
     from matplotlib.ticker import MaxNLocator
 
     count = len(names)
     marks = MaxNLocator(2 if count > 4 else 4).tick_values(0, reach)
     marks = marks[marks <= 0.9 * reach]
     heights = np.array([0, 1] if count > 4 else [0, 0.5, 1])
-    for axis, ticks, span in ((axes.xaxis, marks, reach), (axes.yaxis, heights, _TOP)):
+    for axis, ticks, span in ((axes.xaxis, marks, reach), (axes.yaxis, heights, top)):
         places = np.add.outer(np.arange(count), _SIDE * ticks / span).ravel()
         axis.set_ticks(places, [f"{tick:g}" for tick in ticks] * count, fontsize=7.5)
     for index, name in enumerate(names):

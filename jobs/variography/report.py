@@ -69,7 +69,8 @@ def report_variogram(
         require_pairs([variogram for panel in panels for variogram in panel.variograms], sweeps)
     report.heading(tr("Variogram"))
     report.verdict(tr("Model: {model}", model=model.text()))
-    plot_panels(report, data, panels, quantity_name(data.field, transform, drift is not None))
+    quantity = quantity_name(data.field, transform, drift is not None)
+    plot_panels(report, data, panels, tr("Variogram: {quantity}", quantity=quantity))
 
 
 def plot_panels(report: Report, data: Survey, panels: Sequence[Panel], title: str) -> None:
@@ -131,7 +132,7 @@ def draw_panel(axes: Any, panel: Panel, top: float) -> None:
         axes.axhline(panel.level, color="#57606a", linestyle="--", linewidth=0.8)
     axes.set(xlim=(0, sweep.lags.reach), ylim=(0, top))
     axes.grid(True)
-    axes.legend(loc="lower right")
+    axes.legend(loc="lower left", bbox_to_anchor=(0, 1), ncol=4, borderaxespad=0, handletextpad=0)
 
 
 def draw_pairs(axes: Any, sweep: Sweep, variograms: Sequence[Variogram], label: str) -> None:
