@@ -7,7 +7,7 @@ from collections.abc import Mapping
 from typing import Any
 
 VERSION = 1
-MAP, DISTRIBUTION, REALIZATIONS = "map", "distribution", "realizations"
+MAP, DISTRIBUTION, REALIZATIONS, CLASSES = "map", "distribution", "realizations", "classes"
 _PREFIX = "INDIKRIG_"
 
 

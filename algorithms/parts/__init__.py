@@ -18,6 +18,7 @@ from .shared import (
     thresholds,
 )
 from .shared_outputs import (
+    class_outputs,
     distribution_outputs,
     estimate_outputs,
     model_output,
@@ -52,6 +53,7 @@ __all__ = [
     "Shapes",
     "Text",
     "TextOutput",
+    "class_outputs",
     "cutoff",
     "distribution_outputs",
     "estimate_outputs",

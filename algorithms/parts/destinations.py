@@ -21,7 +21,7 @@ from qgis.core import (
     QgsProcessingUtils,
 )
 
-from ...core.messages import InputError, note
+from ...core.messages import InputError, note, warn
 from ..results.loading import dress
 from .part import Parameter, Part, Run
 from .values import Definitions
@@ -31,7 +31,7 @@ from .values import Definitions
 class Destination(Parameter):
     """An output. The dialog asks for it if it is a `default` one; the user may skip it.
 
-    `needs` names the parameter without which it cannot be made.
+    `needs` names the parameter, or the flag, without which it cannot be made.
     """
 
     default: bool = True
@@ -41,7 +41,9 @@ class Destination(Parameter):
     def prepare(self, run: Run) -> None:
         if not run.given(self.name):
             return
-        if self.needs is None or run.given(self.needs):
+        if self.needs is None or (
+            run.given(self.needs) and run.settings.get(self.needs) is not False
+        ):
             self.claim(run)
             return
         names = {"output": run.label(self.name), "parameter": run.label(self.needs)}
@@ -91,6 +93,7 @@ class RasterOutput(Destination):
             return {}
         path = run.destinations[self.name]
         if self.name not in results:
+            warn("{output} is not made with these settings.", output=run.label(self.name))
             _forget(run.context, path)
             return {}
         dress(run, path, self.label, results[self.name])

@@ -34,7 +34,7 @@ def samples(
         "INPUT",
         tr("Samples"),
         tr("Points with measured values. Rows without a value or a place are skipped and counted."),
-        fields=[*[value][:field], *extra_fields, *[weight][:weights], height],
+        fields=[*([value] if field else []), *extra_fields, *([weight] if weights else []), height],
         options=_cleaning(),
         optional=optional,
         key="samples",

@@ -28,7 +28,7 @@ def distribution_outputs(points: bool = True) -> Part:
         tr("Distribution"),
         tr("One band per threshold, with the chance of not exceeding it. “Risk maps” reads it."),
     )
-    return Bundle(None, [distribution, risk_outputs(), *[points_output()][:points]])
+    return Bundle(None, [distribution, risk_outputs(), *([points_output()] if points else [])])
 
 
 def realization_outputs() -> Part:
@@ -55,6 +55,34 @@ def risk_outputs() -> Part:
         default=False,
     )
     return Bundle(None, [probability, mean])
+
+
+def class_outputs(simulated: bool = False) -> Part:
+    """For `write_class_probabilities` or, if `simulated`, `write_class_realizations`.
+
+    Goes with a flag CATEGORICAL.
+    """
+    likeliest = RasterOutput(
+        "OUTPUT_CLASS",
+        tr("Most likely class"),
+        tr("For a field of classes: the one with the highest probability in each cell."),
+        needs="CATEGORICAL",
+    )
+    entropy = RasterOutput(
+        "OUTPUT_ENTROPY",
+        tr("Entropy of the classes"),
+        tr("From 0, where one class is certain, to 1, where all are equally likely."),
+        default=False,
+        needs="CATEGORICAL",
+    )
+    shares = RasterOutput(
+        "OUTPUT_CLASS_PROBABILITIES",
+        tr("Probability of each class"),
+        tr("One band per class, with the share of the realizations that have it."),
+        default=False,
+        needs="CATEGORICAL",
+    )
+    return Bundle(None, [likeliest, entropy, *([shares] if simulated else [])])
 
 
 def points_output() -> Part:

@@ -34,7 +34,7 @@ class Places:
         return np.bincount(self.of_row)
 
     def merge(self, values: np.ndarray, rule: str) -> np.ndarray:
-        """One value per place, leaving out NaN. `rule` is one of DUPLICATES, or "sum"."""
+        """One value per place, leaving out NaN. `rule`: of DUPLICATES, "sum" or "commonest"."""
         merged = np.full(len(self.coordinates), np.nan)
         if len(merged) == len(values):
             merged[self.of_row] = values
@@ -45,7 +45,13 @@ class Places:
         rows = rows[np.lexsort((rows if rule == "first" else values[rows], self.of_row[rows]))]
         places, starts, counts = np.unique(self.of_row[rows], return_index=True, return_counts=True)
         ordered = values[rows]
-        if rule in ("mean", "sum"):
+        if rule == "commonest":
+            # Of equally common values the lowest wins, whatever the rows' order.
+            fresh = np.append(True, (np.diff(ordered) != 0) | (np.diff(self.of_row[rows]) != 0))
+            run = np.cumsum(fresh) - 1
+            ranked = np.lexsort((ordered, -np.bincount(run)[run], self.of_row[rows]))
+            merged[places] = ordered[ranked[starts]]
+        elif rule in ("mean", "sum"):
             total = np.add.reduceat(ordered, starts)
             # Equal values must stay exactly equal, or they could cross a threshold.
             mean = np.clip(total / counts, ordered[starts], ordered[starts + counts - 1])

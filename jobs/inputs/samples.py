@@ -7,6 +7,7 @@ from typing import Any, Callable
 import numpy as np
 
 from ...core.messages import InputError, note, warn
+from ...core.models.indicator import MAX_THRESHOLDS
 from ...core.samples import Samples
 from .columns import Column, read_column
 from .crs import check_degrees, crs_name, parse_crs, reproject, wanted_crs, working_crs
@@ -41,6 +42,7 @@ def read_samples(
         raise InputError("Choose the field of “{layer}” that holds the values.", layer=name)
     cleaning = layer.get("missing_value"), layer.get("non_detects") or "half"
     value = read_column({**column, "labels": categorical}, *cleaning)
+    _check_classes(value)
     further = {
         key: [read_column(one, *cleaning) for one in chosen]
         for key, chosen in layer["columns"].items()
@@ -185,6 +187,17 @@ def _check_count(layer: str, field: str, count: int, fewest: int) -> None:
         )
 
 
+def _check_classes(value: Column) -> None:
+    if len(value.labels) > MAX_THRESHOLDS:
+        raise InputError(
+            "“{field}” has {count:,} distinct classes, and the limit is {limit}. Merge some, or "
+            "treat the field as numbers.",
+            field=value.name,
+            count=len(value.labels),
+            limit=MAX_THRESHOLDS,
+        )
+
+
 def _check_spread(layer: str, points: np.ndarray, value: Column) -> None:
     if value.values.min() == value.values.max():
         first = value.values[0]
@@ -232,7 +245,7 @@ def _account_for_duplicates(layer: str, places: Places, rule: str) -> None:
 
 def _merge(column: Column, places: Places, rule: str) -> Column:
     if column.labels and rule in ("mean", "median"):
-        rule = "minimum"  # labels have no average, and this does not depend on the rows' order
+        rule = "commonest"  # labels have no average
     values = places.merge(column.values, rule)
     if np.array_equal(column.lower, column.upper, equal_nan=True):
         return Column(column.name, values, values, values, column.labels)

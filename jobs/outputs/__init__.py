@@ -1,6 +1,7 @@
 """Writes what a job computed to the outputs that the user asked for."""
 
 from . import styles
+from .categories import write_class_probabilities, write_class_realizations
 from .job import Outputs, job
 from .maps import write_estimates, write_maps
 from .rasters import Layer, RasterWriter
@@ -14,6 +15,8 @@ __all__ = [
     "realization_layer",
     "risk_layers",
     "styles",
+    "write_class_probabilities",
+    "write_class_realizations",
     "write_distributions",
     "write_estimates",
     "write_maps",

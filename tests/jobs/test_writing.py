@@ -1,0 +1,140 @@
+"""Rasters, tables and reports as they are written, and read again."""
+
+import csv
+import io
+import subprocess
+import sys
+from pathlib import Path
+from xml.etree import ElementTree
+
+import numpy as np
+import pytest
+import rasterio
+from rasterio.crs import CRS
+
+from indikrig.core.distributions import Histogram
+from indikrig.core.grid import Grid
+from indikrig.core.messages import InputError
+from indikrig.jobs import inputs, outputs
+from indikrig.jobs.inputs.models import read_model_file
+from indikrig.jobs.report import Table
+
+FORMATS = Path(__file__).parents[1] / "fixtures" / "formats"
+SITE = inputs.Site(Grid(0, 50, 10, 10, 4, 5, 100, 2, 3), CRS.from_epsg(32631))
+HISTOGRAM = Histogram([0, 10], [0, 1])
+
+
+def asking(folder, **files):
+    wanted = {name: str(folder / file) for name, file in files.items()}
+    return {"algorithm": "test", "title": "Test", "parameters": {}, "wanted": wanted}
+
+
+def test_rows_and_items_give_the_same_file(tmp_path):
+    values = (1e6 + np.random.default_rng(0).random((6, 3, 5, 4)) * 100).astype(np.float32)
+    values[..., 0, :] = np.nan
+    made = outputs.Outputs(asking(tmp_path, ROWS="rows.tif", ITEMS="items.tif"))
+    layer = outputs.realization_layer("f", 6)
+    with made.raster("ROWS", SITE, layer) as writer:
+        for rows, _ in SITE.grid.strips(12):
+            writer.write_rows(rows, values[..., rows, :])
+    with made.raster("ITEMS", SITE, layer) as writer:
+        writer.write_items(0, values[:4])
+        writer.write_items(4, values[4:])
+    for name in ("rows.tif", "items.tif"):
+        with inputs.UncertaintyRaster(tmp_path / name) as raster:
+            np.testing.assert_array_equal(raster.read(), values)
+            np.testing.assert_array_equal(raster.read(slice(2, 4), [5]), values[5:, :, 2:4])
+            np.testing.assert_array_equal(raster.site.grid.centres(), SITE.grid.centres())
+            tags, band = raster.dataset.tags(18), values[5, 2].astype(float)
+        assert float(tags["STATISTICS_STDDEV"]) == pytest.approx(np.nanstd(band))
+        assert float(tags["STATISTICS_VALID_PERCENT"]) == 80
+
+
+def test_classes_keep_their_names(tmp_path):
+    names = ["<b>&", "=clay", "sand"]
+    column = {"name": "soil", "values": names}
+    layer = {
+        "layer": "s",
+        "crs": None,
+        "coordinates": np.eye(3)[:, :2],
+        "columns": {"field": [column]},
+    }
+    data = inputs.read_samples(layer, categorical=True)
+    site = inputs.Site(Grid(0, 1, 1, 1, 3, 1), None)
+    stack = np.array([[1, 2, np.nan], [1, 3, np.nan], [1, 3, np.nan], [1, 1, np.nan]])[:, None]
+    request = asking(tmp_path, OUTPUT_CLASS="class.tif", OUTPUT_ENTROPY="entropy.tif")
+    outputs.write_class_realizations(
+        outputs.Outputs(request), [stack[:3], stack[3:]], 4, data, site
+    )
+    with inputs.InputRaster(tmp_path / "class.tif") as raster:
+        np.testing.assert_array_equal(raster.read().ravel(), [1, 3, np.nan])
+        assert raster.facts["categories"] == names
+    with inputs.InputRaster(tmp_path / "entropy.tif") as raster:
+        np.testing.assert_allclose(raster.read().ravel(), [0, 1.5 / np.log2(3), np.nan], rtol=1e-6)
+    legend = ElementTree.parse(tmp_path / "class.qml").iter("paletteEntry")
+    assert [entry.get("label") for entry in legend] == names
+
+
+def test_tables_hold_no_formulas(tmp_path):
+    Table(["=A1", "n"], [["@SUM(1)", -2.5], [" +1", np.nan], ['é,"', 3]]).write_csv(tmp_path / "t")
+    rows = list(csv.reader(io.StringIO((tmp_path / "t").read_text("utf-8"))))
+    assert rows == [["'=A1", "n"], ["'@SUM(1)", "-2.5"], ["' +1", ""], ['é,"', "3"]]
+
+
+def test_plots_show_dollars_and_logarithms_as_text(tmp_path):
+    @outputs.job
+    def run(outputs):
+        def draw(figure):
+            figure.subplots().set(title=r"$\broken{$", xscale="log", xlim=(1, 1e4))
+
+        outputs.report.plot(draw, "caption")
+
+    run(asking(tmp_path, OUTPUT_PLOT="plot.svg"))
+    picture = (tmp_path / "plot.svg").read_text()
+    assert r"$\broken{$" in picture and "<!-- 1000 -->" in picture and "mathdefault" not in picture
+
+
+def test_matplotlib_is_loaded_only_for_plots(site):
+    code = "import sys, indikrig.jobs.indicatorsimulation; sys.exit('matplotlib' in sys.modules)"
+    assert subprocess.run([sys.executable, "-c", code], cwd=site).returncode == 0
+
+
+def test_version_1_files_still_open():
+    saved = read_model_file(str(FORMATS / "model-1.json"))
+    assert (saved.unit, saved.transform) == ("metre", "indicator")
+    assert saved.model.thresholds.tolist() == [2, 5]
+    assert saved.model.models[1].text() == "0.05 nug + 0.2 sph(60, 30, azimuth=160)"
+
+    with inputs.UncertaintyRaster(FORMATS / "distribution-1.tif") as raster:
+        assert (raster.field, raster.kind, raster.crs.to_epsg()) == ("lead", "distribution", 32631)
+        local = raster.uncertainty()
+    np.testing.assert_allclose(local.exceedance(3.5), [[0.5, np.nan]])
+    np.testing.assert_allclose(local.mean(), [[0.25 * 1 + 0.5 * 3.5 + 0.25 * 7.5, np.nan]])
+
+    with inputs.UncertaintyRaster(FORMATS / "realizations-1.tif") as raster:
+        assert (raster.count, raster.facts["seed"]) == (3, 7)
+        assert raster.site.grid.centres()[:, 2].tolist() == [101, 101, 103, 103]
+        assert raster.uncertainty().mean().ravel().tolist() == [4, 5, 6, 7]
+
+
+def test_damaged_newer_and_edited_rasters_are_refused(tmp_path):
+    path, site = tmp_path / "d.tif", inputs.Site(Grid(0, 99, 1, 1, 99, 99), None)
+
+    def written(**tags):
+        made = outputs.Outputs(asking(tmp_path, OUTPUT="d.tif"))
+        cdf = np.full((2, 99, 99), 0.5)
+        outputs.write_distributions(made, lambda _: cdf, "f", site, np.array([2, 5]), HISTOGRAM)
+        with rasterio.open(path, "r+") as file:
+            file.update_tags(**tags)
+        return path.read_bytes()
+
+    faults = {
+        "d.tif cannot be read": written()[:30_000],
+        "d.tif has format version 2": written(INDIKRIG_VERSION="2"),
+        "d.tif cannot be read.*probabilities": written(INDIKRIG_HISTOGRAM='{"values": [1]}'),
+        "unedited": written(INDIKRIG_COUNT="3"),
+    }
+    for cause, content in faults.items():
+        path.write_bytes(content)
+        with pytest.raises(InputError, match=cause), inputs.UncertaintyRaster(path) as raster:
+            raster.uncertainty()
