@@ -7,17 +7,16 @@ from typing import Any
 import numpy as np
 
 from ..core.kriging.drift import Drift
-from ..core.messages import InputError, stage, tr, warn
+from ..core.messages import InputError, stage, tr
 from ..core.models import Model
 from ..core.variograms import Estimator, drift_residuals, fit_model
 from . import inputs
 from .outputs import Outputs, job
 from .variography import plan_sweeps, report_variogram, transformed
 from .variography.report import Panel, plot_panels
-from .variography.sweeps import compass, note_sweeps
+from .variography.sweeps import compass, note_sweeps, warn_if_structureless
 
 _TREND_DEGREES = {"none": 0, "linear": 1, "quadratic": 2}
-_MOSTLY_NUGGET = 0.85
 
 
 @job
@@ -48,7 +47,7 @@ def run(
         used = inputs.read_model(model, data.crs, outputs, fit, transform)
     sweeps = plan_sweeps(chosen.coordinates, used, lags, data.column("string_field"))
     note_sweeps(sweeps)
-    _warn_if_structureless(used, sweeps[0].lags.width, chosen.dimensions)
+    warn_if_structureless(chosen.coordinates, used)
     report = outputs.report
     report_variogram(report, data, chosen, used, transform, terms, sweeps, Estimator(estimator))
 
@@ -76,13 +75,3 @@ def _drift_terms(
     covariates = [inputs.Covariate(raster, data.crs).on(points) for raster in rasters]
     table = np.reshape(covariates, (len(rasters), len(points))).T
     return Drift(points, _TREND_DEGREES[trend], table).at_samples
-
-
-def _warn_if_structureless(model: Model, lag: float, dimensions: int) -> None:
-    if model.bounded and model.variogram(np.eye(dimensions) * lag / 2).min() > (
-        _MOSTLY_NUGGET * model.sill
-    ):
-        warn(
-            "The model nearly reaches its sill within the first lag. Unless the lag is too long, "
-            "the samples show little spatial structure, and kriging will give a nearly flat map."
-        )

@@ -8,8 +8,9 @@ from dataclasses import dataclass, replace
 from typing import Any
 
 import numpy as np
+from scipy.spatial import cKDTree
 
-from ...core.messages import InputError, note, tr
+from ...core.messages import InputError, note, tr, warn
 from ...core.models import Model, Structure
 from ...core.models.structure import rotation
 from ...core.variograms import Direction, Lags
@@ -20,6 +21,7 @@ MOST_DIRECTIONS = 7
 # Pairs that a variogram algorithm visits (some ten seconds), and that a side plot does.
 MOST_PAIRS, GLANCE_PAIRS = 4e9, 3e7
 _RANGES_SHOWN = 2.5
+_STRUCTURELESS = 0.85
 
 
 @dataclass(frozen=True, eq=False)
@@ -216,3 +218,15 @@ def note_sweeps(sweeps: Sequence[Sweep]) -> None:
             note("{directions}: {count} lags of {lag:g}, within {angle:g}°.", angle=angle, **values)
         if first.vertical_bandwidth < math.inf and not first.is_vertical:
             note("The vertical bandwidth is {width:.4g}.", width=first.vertical_bandwidth)
+
+
+def warn_if_structureless(points: np.ndarray, model: Model) -> None:
+    """Warn where even a sample's nearest neighbour tells next to nothing about it."""
+    some = points[:: max(1, len(points) // 500)]
+    nearest = cKDTree(points, balanced_tree=False).query(some, [2])[1][:, 0]
+    typical = np.median(model.variogram(points[nearest] - some))
+    if model.bounded and typical > _STRUCTURELESS * model.sill:
+        warn(
+            "The model nearly reaches its sill between neighbouring samples. They show little "
+            "spatial structure at this spacing, so kriging will give a nearly flat map."
+        )
