@@ -10,12 +10,14 @@ from ..compiled import kernel
 from ..distributions import Histogram
 from ..grid import Grid
 from ..lanes import LANES, aligned, load, store
-from ..messages import InputError
+from ..messages import InputError, warn
 from ..models import Model
 from ..samples import Samples
 from ..search import Neighbourhood
 from ..solver.stability import stabilised
 from ..solver.weights import Weights, solve
+from .collocated import Collocated, Residuals
+from .conditioning import AboutKrigedMean
 from .ensemble import Ensemble, Marginal, Simulation
 from .lu import LuSimulation
 from .marginals import Bootstrapped, NormalScores, Standardised
@@ -34,12 +36,13 @@ def simulate_gaussian(
     mean: float = 0.0,
     bootstrap: bool = False,
     lu: bool = False,
+    secondary: Collocated | None = None,
 ) -> Simulation:
     """Sequential Gaussian simulation, or exact LU simulation. Without samples it is unconditional.
 
     With a `histogram`, normal scores are simulated and back-transformed, and the model is rescaled
     to a sill of 1; `bootstrap` then draws each realization's own histogram. Without one, the values
-    are taken to be Gaussian about `mean`.
+    are taken to be Gaussian about `mean`. A `secondary` variable makes it a cosimulation.
     """
     model.require_bounded()
     coordinates = np.empty((0, grid.dimensions)) if samples is None else samples.coordinates
@@ -53,9 +56,25 @@ def simulate_gaussian(
         if samples is None or histogram is None:
             raise InputError("Histogram uncertainty needs samples and the normal-score transform.")
         marginal = Bootstrapped(samples, histogram, model, ensemble.seed)
-    if lu:
+    if secondary is not None:
+        grid = secondary.covered(grid, len(values))
+        marginal = Residuals(marginal, secondary) if secondary.intrinsic else marginal
+    method: GaussianMethod
+    if secondary is not None and not secondary.intrinsic:
+        if lu:
+            raise InputError(
+                "Collocated cosimulation is sequential. With LU simulation, use the intrinsic form."
+            )
+        warn(
+            "Collocated cosimulation inflates the variance, often by a quarter or more, so the "
+            "realizations are more extreme than the histogram. The intrinsic form does not."
+        )
+        method = MarkovMethod(marginal, model, ensemble.seed, secondary)
+    elif lu:
         return LuSimulation(marginal, model, coordinates, values, grid, ensemble)
-    method = GaussianMethod(marginal, model, ensemble.seed)
+    else:
+        marginal = AboutKrigedMean(marginal, coordinates, model, grid, neighbourhood)
+        method = GaussianMethod(marginal, model, ensemble.seed)
     return SequentialSimulation(method, coordinates, values, grid, neighbourhood, ensemble)
 
 
@@ -78,12 +97,36 @@ class GaussianMethod:
         return solve(block.neighbours, self.models[0], dtype=np.float32)
 
     def draw(self, block: Block, plan: Weights, group: Group) -> None:
-        noise = random_numbers(group.state.keys, block.cells, normal=True)
-        draw_field(group.state.field, block, plan, noise)
+        draw_field(group.state.field, block, plan, self.noise(block, plan, group))
+
+    def noise(self, block: Block, plan: Weights, group: Group) -> np.ndarray:
+        return random_numbers(group.state.keys, block.cells, normal=True)
 
     def read(self, group: Group, first: int, values: np.ndarray) -> None:
         read_state(group.state.field, first, values)
         self.marginal.restore(values, group.realizations[first : first + len(values)])
+
+
+class MarkovMethod(GaussianMethod):
+    """Collocated cokriging under Markov model I (2.31), as an update of simple kriging."""
+
+    def __init__(self, marginal: Marginal, model: Model, seed: int, secondary: Collocated) -> None:
+        super().__init__(marginal, model, seed)
+        self.correlation = float(secondary.correlation)
+        self.secondary = np.ravel(secondary.on_grid).astype(np.float32)
+
+    def plan(self, block: Block) -> Weights:
+        plan, squared = super().plan(block), self.correlation**2
+        kept = (1 - squared) / (1 - squared * (1 - plan.variance))
+        return plan._replace(weights=plan.weights * kept[:, None], variance=plan.variance * kept)
+
+    def noise(self, block: Block, plan: Weights, group: Group) -> np.ndarray:
+        # The collocated value's weight is rho / (1 - rho²) times the cokriging variance.
+        deviations = np.sqrt(plan.variance.ravel()[: len(block.cells)])
+        pull = self.correlation / (1 - self.correlation**2) * deviations
+        noise = super().noise(block, plan, group)
+        noise += (pull * self.secondary[block.cells])[:, None, None]
+        return noise
 
 
 def start_field(ids: int, realizations: int, scores: np.ndarray) -> np.ndarray:
