@@ -13,13 +13,16 @@ from typing import Any, NamedTuple
 
 import numpy as np
 from scipy.spatial import cKDTree
+from scipy.special import ndtri
 
 from ..compiled import inline, kernel
+from ..distributions import Histogram
 from ..elementary import log, maximum, minimum, sqrt
 from ..lanes import LANES, aligned, like, load, store, where
 from ..models import Model
 from ..search import Neighbourhood
 from ..search.samples import Neighbours
+from ..soft import SoftData
 from ..solver.weights import solve
 from ..threads import parallel_map
 from .random import Stream, hashed, stream_keys
@@ -29,6 +32,7 @@ NEIGHBOURS = 24
 MOST_SWEEPS, FEWEST_SWEEPS, UPDATES = 300, 30, 1_000_000
 _STARTING_STEPS = 12
 _BLOCK = 8192
+SCORE_LIMIT, _RARE_SCORE = 7.0, 3.0
 
 
 class Likelihoods(NamedTuple):
@@ -36,6 +40,25 @@ class Likelihoods(NamedTuple):
 
     edges: np.ndarray
     heights: np.ndarray
+
+    @classmethod
+    def of(cls, soft: SoftData, thresholds: np.ndarray, histogram: Histogram) -> Likelihoods:
+        """A prior counts by its ratio to the histogram, so that alone it is reproduced."""
+        shares = np.concatenate([[0], histogram.cdf(thresholds), [1]])
+        priors = np.diff(soft.indicators(thresholds).T, prepend=0, append=1).clip(0)
+        ratios = priors / np.maximum(np.diff(shares), 1e-9) * (np.diff(shares) > 1e-9)
+        # A prior wholly outside the histogram is as good as the bounds of its classes.
+        outside = soft.has_prior & ~(ratios.sum(axis=1) > 0)
+        bounds = np.concatenate([[-np.inf], thresholds, [np.inf]])
+        lower = np.where(outside, bounds[priors.argmax(axis=1)], soft.lower)
+        upper = np.where(outside, bounds[priors.argmax(axis=1) + 1], soft.upper)
+        low, high = ndtri(histogram.cdf([lower, upper])).clip(-SCORE_LIMIT, SCORE_LIMIT)
+        # An interval beyond the histogram is rare, but must not drag the field to infinity.
+        low = np.where(low == SCORE_LIMIT, _RARE_SCORE, low)
+        high = np.where(high == -SCORE_LIMIT, -_RARE_SCORE, np.maximum(high, low + 1e-4))
+        edges = np.clip(ndtri(shares), low[:, None], high[:, None])
+        heights = np.where((soft.has_prior & ~outside)[:, None], ratios, np.diff(edges) > 0)
+        return cls(edges, heights)
 
 
 class _Density(NamedTuple):
@@ -51,16 +74,16 @@ class _Density(NamedTuple):
 
 
 class GibbsSampler:
-    """Scores at the `places`, under each model of sill 1, given the `scores` at `coordinates`."""
+    """Scores under each model of sill 1. The first `points` have `scores`, the rest likelihoods."""
 
     def __init__(
         self,
-        coordinates: np.ndarray,
+        points: np.ndarray,
         scores: np.ndarray,
-        places: np.ndarray,
         likelihoods: Likelihoods,
         models: Sequence[Model],
     ) -> None:
+        coordinates, places = np.split(points, [len(scores)])
         order = np.random.default_rng(0).permutation(np.lexsort(places.T[::-1]))
         self._ranks = np.argsort(order)
         self._likelihoods = Likelihoods(*(each[order].astype(np.float32) for each in likelihoods))
