@@ -40,15 +40,16 @@ def crs_text(crs: QgsCoordinateReferenceSystem) -> str | None:
 class Choice(Parameter):
     """One of `options` (key: label); the job receives the key. The first is the default.
 
-    With `multiple`, a list of keys, by default all of them.
+    With `multiple`, a list of keys: by default the first `ticked`, or else all.
     """
 
     options: Mapping[str, str]
     advanced: bool = False
     multiple: bool = False
+    ticked: int | None = None
 
     def parameters(self) -> Definitions:
-        default = list(range(len(self.options))) if self.multiple else 0
+        default = list(range(self.ticked or len(self.options))) if self.multiple else 0
         definition = QgsProcessingParameterEnum(
             self.name, self.label, list(self.options.values()), self.multiple, default
         )
