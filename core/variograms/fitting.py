@@ -12,8 +12,9 @@ from ..messages import progress
 from ..models import Model, Structure
 from ..samples import Samples
 from . import family as f
-from .evidence import Evidence, Layout
+from .evidence import Evidence
 from .family import Family, Prior
+from .layout import Layout
 
 # The deviance that each extension must gain, on top of its prior's penalty. For anisotropy, the
 # two together come to about the 5% point of chi-squared.
@@ -68,7 +69,7 @@ def best_candidate(evidence: Evidence, anisotropy: bool = True) -> Candidate:
     leans = evidence.weight < _HEAVY_TAILED
     if leans:
         # Normal scores show the field's geometry far more clearly than a few large values do.
-        scores = evidence.of(rank_scores(evidence.scores))
+        scores = evidence.recoded(rank_scores)
         guide = _first_fit(scores)
         guide = _oriented(scores, guide, prior) if anisotropy else guide
         count = len(_LEAN)

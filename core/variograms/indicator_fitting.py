@@ -17,9 +17,10 @@ from ..messages import progress, stage
 from ..models import IndicatorModel, Model
 from ..samples import Samples
 from . import family as f
-from .evidence import Evidence, Layout
+from .evidence import Evidence
 from .family import Family
 from .fitting import Candidate, best_candidate, rank_scores
+from .layout import Layout
 
 _MAX_ANCHORS = 5
 _MIN_MINORITY = 5
@@ -49,12 +50,13 @@ def fit_indicator_model(
 
 
 def _fit_models(layout: Layout, values: np.ndarray, thresholds: np.ndarray) -> list[Model]:
-    normal = rank_scores(values)
+    normal = np.zeros(len(values))
+    normal[layout.pool] = rank_scores(values[layout.pool])
     with stage(0.0, 0.4):
-        gaussian = best_candidate(Evidence(layout, normal, sill=float(normal.var())))
+        gaussian = best_candidate(Evidence(layout, normal, sill=float(normal[layout.pool].var())))
     below = np.array([np.count_nonzero(values <= limit) for limit in thresholds])
     scores = ndtri(below / len(values)).clip(-_EXTREME_SCORE, _EXTREME_SCORE)
-    anchors = _anchors(values[layout.rows], thresholds, scores)
+    anchors = _anchors(values[layout.pool[layout.rows]], thresholds, scores)
     evidence = {k: Evidence(layout, (values <= thresholds[k]).astype(float)) for k in anchors}
 
     # An indicator's variogram is never smooth at the origin.

@@ -14,7 +14,7 @@ from ...core.messages import InputError, note, progress, tr
 from ...core.samples import Samples
 from ...core.threads import memory_budget
 from ...core.variograms import Lags, VariogramMap, grid_variogram_map, point_variogram_map
-from ...core.variograms.indicator_fitting import rank_scores
+from ...core.variograms.fitting import rank_scores
 from ...core.variograms.lags import MAX_LAG_COUNT, survey_spans
 from ..inputs import InputRaster, Site, Survey, length_unit, parse_list, read_thresholds
 from .sweeps import MOST_PAIRS, affordable_rows

@@ -9,7 +9,8 @@ from indikrig.core.samples import Samples
 from indikrig.core.search import Neighbourhood
 from indikrig.core.variograms import family as f
 from indikrig.core.variograms import fit_indicator_model, fit_model
-from indikrig.core.variograms.evidence import Evidence, Layout
+from indikrig.core.variograms.evidence import Evidence
+from indikrig.core.variograms.layout import Layout
 from indikrig.core.variograms.likelihood import Conditioning
 
 
@@ -135,6 +136,14 @@ def test_a_large_layer_is_thinned_without_losing_its_nugget():
     model = fit_model(Samples(points, values + random.normal(0, 0.3, len(points))))
     assert model.nugget == pytest.approx(0.09, rel=0.25)
     assert model.sill == pytest.approx(1.09, rel=0.2)
+
+
+def test_a_huge_layer_of_nearly_all_zeros_is_fitted_whatever_its_order():
+    points = np.random.default_rng(8).random((120_000, 2)) * 1000
+    values = np.maximum(6 - np.linalg.norm(points - 400, axis=1), 0)
+    model = fit_model(Samples(points, values))
+    assert model.variogram([1.0, 0]) < 0.5 * model.variogram([20.0, 0])
+    assert fit_model(Samples(points[::-1], values[::-1])).text(6) == model.text(6)
 
 
 def test_a_perfectly_smooth_surface_gets_a_stable_model():
