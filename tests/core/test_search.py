@@ -26,7 +26,7 @@ NEIGHBOURHOODS = [
 def nearest_distances(lags, neighbourhood):
     """In metres along the major axis, as MODEL's ellipsoid measures them."""
     turn = np.radians(35)
-    axes = np.array([[np.sin(turn), np.cos(turn), 0], [-np.cos(turn), np.sin(turn), 0], [0, 0, 1]])
+    axes = np.array([[np.sin(turn), np.cos(turn), 0], [np.cos(turn), -np.sin(turn), 0], [0, 0, 1]])
     scaled = lags @ (axes * [[1], [3], [6]])[: lags.shape[1], : lags.shape[1]].T
     distances, taken, by_sector = np.linalg.norm(scaled, axis=1), [], {}
     for index in np.argsort(distances):

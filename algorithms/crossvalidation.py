@@ -1,0 +1,123 @@
+"""Cross-validation: how well methods predict samples that they have not seen."""
+
+from __future__ import annotations
+
+from ..core.messages import tr
+from . import parts
+from .parts.kriging import drift, error_field, error_method
+
+
+class CrossValidation(parts.Algorithm):
+    section = parts.Group.VALIDATION
+
+    def displayName(self) -> str:
+        return tr("Cross-validation")
+
+    def shortHelpString(self) -> str:
+        return tr(
+            "Hides samples, predicts them from the others, and reports the errors and whether the "
+            "stated uncertainty is honest. Tick several methods to rank them on the same folds; "
+            "the points and numbers then belong to the best.\n\n"
+            "RMSE and bias judge the estimates. The CRPS judges the whole distribution, in the "
+            "field's unit, and ranks the methods. The Brier score judges the chance of exceeding "
+            "a cutoff. Lower is better in all. About 90% of the samples should lie within their "
+            "90% intervals.\n\n"
+            "Leaving one out flatters a method where samples are clustered. Spatial blocks show "
+            "how it does far from them."
+        )
+
+    def keywords(self) -> str:
+        return tr("validation, jackknife, k-fold, accuracy, residuals, errors, compare, rmse")
+
+    def parts(self) -> list[parts.Part]:
+        return [
+            parts.samples(error_field()),
+            parts.Choice(
+                "METHOD",
+                tr("Methods"),
+                tr("Each is set up as in its own algorithm, from the parameters here."),
+                {
+                    "ordinary": tr("Ordinary kriging"),
+                    "simple": tr("Simple kriging"),
+                    "universal": tr("Universal kriging"),
+                    "external drift": tr("Kriging with external drift"),
+                    "local mean": tr("Kriging with a local mean"),
+                    "lognormal": tr("Lognormal kriging"),
+                    "multi-Gaussian": tr("Multi-Gaussian kriging"),
+                    "indicator": tr("Indicator kriging"),
+                    "median indicator": tr("Median indicator kriging"),
+                },
+                multiple=True,
+                ticked=1,
+            ),
+            parts.Choice(
+                "SCHEME",
+                tr("Scheme"),
+                tr("Which samples are hidden together, or a second layer to predict."),
+                {
+                    "leave one out": tr("Leave one out"),
+                    "k-fold": tr("K-fold"),
+                    "spatial blocks": tr("Spatial blocks"),
+                    "hold-out": tr("Hold-out layer"),
+                },
+            ),
+            parts.cutoff(),
+            parts.Points(
+                "HOLD_OUT",
+                tr("Hold-out samples"),
+                tr("For the hold-out scheme: samples to predict, which take no part in any fit."),
+                fields=[
+                    parts.Field(
+                        "HOLD_OUT_FIELD",
+                        tr("Field of the hold-out samples"),
+                        tr("The true values, in the unit of the samples' field."),
+                    )
+                ],
+                optional=True,
+            ),
+            parts.Number(
+                "FOLDS",
+                tr("Folds"),
+                tr("For k-fold and spatial blocks: the number of groups that are hidden in turn."),
+                10,
+                minimum=2,
+                integer=True,
+                advanced=True,
+            ),
+            parts.Number(
+                "BLOCK_SIZE",
+                tr("Size of the spatial blocks (automatic if empty)"),
+                tr("Samples in a square of this side are hidden together, at all heights."),
+                minimum=0,
+                advanced=True,
+            ),
+            parts.Number(
+                "SEED",
+                tr("Random seed"),
+                tr("The same seed gives the same folds, so that runs can be compared."),
+                0,
+                minimum=0,
+                integer=True,
+                advanced=True,
+            ),
+            *drift(),
+            error_method(),
+            parts.thresholds(),
+            parts.model(),
+            parts.search(),
+            parts.tails(),
+            parts.FeatureOutput(
+                "OUTPUT",
+                tr("Residuals"),
+                tr("The predicted samples, each with its estimate, error and scores."),
+                copies="INPUT",
+            ),
+            parts.model_output(),
+            parts.reports(),
+            parts.NumberOutput("RMSE", tr("Root mean square error")),
+            parts.NumberOutput("BIAS", tr("Mean of estimate minus truth")),
+            parts.NumberOutput("COVERAGE", tr("Share of the samples within their 90% intervals")),
+            parts.NumberOutput("CRPS", tr("Mean continuous ranked probability score")),
+            parts.NumberOutput("BRIER", tr("Brier score")),
+            parts.TextOutput("BEST", tr("Best method")),
+        ]

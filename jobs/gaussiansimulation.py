@@ -1,0 +1,75 @@
+"""Gaussian simulation, conditional on a point layer or not."""
+
+from __future__ import annotations
+
+import math
+from typing import Any
+
+from ..core.messages import stage, tr, warn
+from ..core.simulation import simulate_gaussian
+from ..core.variograms import fit_model
+from . import inputs
+from .estimation.scores_model import read_scores_model
+from .outputs import Outputs, job, write_realizations
+from .variography import report_variogram
+
+
+@job
+def run(
+    outputs: Outputs,
+    samples: dict[str, Any] | None,
+    cutoff: float | None,
+    simulation: dict[str, Any],
+    method: str,
+    transform: str,
+    mean: float,
+    histogram_uncertainty: bool,
+    model: dict[str, Any],
+    grid: dict[str, Any],
+    search: dict[str, Any],
+    tails: dict[str, Any],
+) -> None:
+    ensemble = inputs.read_ensemble(simulation, outputs)
+    data = None if samples is None else inputs.read_samples(samples, grid)
+    neighbourhood = inputs.read_search(search, data)
+    site = inputs.read_grid(grid, data, outputs, bands=ensemble.count)
+    histogram = None
+    with stage(0, 0.3):
+        if data is None:
+            conditioning, used = None, inputs.read_model(model, site.crs, outputs, None, transform)
+        elif transform == "none":
+            conditioning = modelled = data.samples
+            used = inputs.read_model(model, data.crs, outputs, lambda: fit_model(modelled))
+            _check_mean(mean, data, used.sill)
+        else:
+            if mean:
+                warn("MEAN plays no part with normal scores: the histogram sets the mean.")
+            conditioning, histogram = data.declustered, inputs.read_histogram(tails, data)
+            modelled, used = read_scores_model(model, data, histogram, outputs)
+
+    with stage(0.3, 1):
+        result = simulate_gaussian(
+            conditioning,
+            site.grid,
+            used,
+            neighbourhood,
+            ensemble,
+            histogram=histogram,
+            mean=mean,
+            bootstrap=histogram_uncertainty,
+            lu=method == "lu",
+        )
+        variable = data or tr("Gaussian field")
+        write_realizations(outputs, result.batches(), ensemble.count, variable, site, cutoff)
+    if data is not None:
+        report_variogram(outputs.report, data, modelled, used, transform)
+
+
+def _check_mean(mean: float, data: inputs.Survey, sill: float) -> None:
+    if abs(data.samples.mean - mean) > 2 * math.sqrt(sill):
+        warn(
+            "MEAN is {mean:g}, but the samples average {average:.4g}. Away from them the "
+            "realizations return to MEAN. Set it, or use normal scores.",
+            mean=mean,
+            average=data.samples.mean,
+        )

@@ -1,0 +1,1 @@
+"""The jobs' side of validation: the methods that compete, and the reports."""

@@ -1,0 +1,139 @@
+"""The report of a cross-validation."""
+
+from __future__ import annotations
+
+from collections.abc import Mapping, Sequence
+from typing import TYPE_CHECKING, Any
+
+import numpy as np
+
+from ...core.messages import tr
+from ...core.validation import Scores
+from ..report import Report, Table
+
+if TYPE_CHECKING:
+    from matplotlib.figure import Figure
+
+_PROBABILITIES = np.arange(0, 100, 5) / 100
+_MOST_DOTS = 5000
+
+
+def report_ranking(
+    report: Report, ranked: Mapping[str, Scores], cutoffs: Sequence[float], field: str
+) -> None:
+    """`ranked` holds each method's scores on the same samples, the best first."""
+    name, best = next(iter(ranked.items()))
+    report.heading(tr("Scores"))
+    if len(ranked) > 1:
+        report.verdict(_comparison(ranked))
+    report.verdict(_calibration(name, best))
+    header = [tr("Method"), tr("CRPS"), tr("RMSE"), tr("Mean absolute error"), tr("Bias")]
+    header += [tr("RMS standardised error"), tr("Within 90% interval (%)")]
+    header += [tr("Brier score at {cutoff:.4g}", cutoff=cutoff) for cutoff in cutoffs]
+    report.table(Table(header, [_row(*each) for each in ranked.items()]))
+    report.text(
+        tr(
+            "Errors are the estimate minus the truth. Standardised errors should have a root mean "
+            "square near 1. Kriging's intervals take its errors to be Gaussian. Models and "
+            "histograms come from all the samples, and are not fitted again for each fold."
+        )
+    )
+    coverages = {
+        method: [scores.coverage(each) for each in _PROBABILITIES]
+        for method, scores in ranked.items()
+    }
+
+    def draw(figure: Figure) -> None:
+        scatter, errors, accuracy = figure.subplots(1, 3)
+        _draw_estimates(scatter, best, field)
+        _draw_standardised(errors, best.standardised)
+        accuracy.plot([0, 1], [0, 1], color="#888888", linewidth=1)
+        for index, (method, shares) in enumerate(coverages.items()):
+            line = ("-", "--", ":")[index // 7 % 3]
+            accuracy.plot([*_PROBABILITIES, 1], [*shares, 1], line, label=method)
+        accuracy.set(xlim=(0, 1), ylim=(0, 1), box_aspect=1, title=tr("Accuracy plot"))
+        accuracy.set(xlabel=tr("Probability of the interval"), ylabel=tr("Share of samples inside"))
+        if len(ranked) > 1:
+            accuracy.legend(loc="upper left", bbox_to_anchor=(1, 1))
+        figure.suptitle(name, fontsize=11)
+
+    caption = tr(
+        "The best method's estimates and errors. In the accuracy plot, a curve below the diagonal "
+        "has intervals that are too narrow, and one above it has wider ones than it needs."
+    )
+    numbers = Table.of_columns({"probability": _PROBABILITIES, **coverages})
+    report.plot(draw, caption, (9.6 + 2 * (len(ranked) > 1), 3.6), numbers)
+
+
+def _row(method: str, scores: Scores) -> list[Any]:
+    known = scores.standardised[np.isfinite(scores.standardised)]
+    return [
+        method,
+        scores.crps.mean(),
+        scores.rmse,
+        np.abs(scores.errors).mean(),
+        scores.bias,
+        np.sqrt(np.mean(known**2)) if len(known) else None,
+        round(100 * scores.coverage(), 1),
+        *scores.brier.mean(axis=1),
+    ]
+
+
+def _comparison(ranked: Mapping[str, Scores]) -> str:
+    (first, best), (second, next_best), *_ = ranked.items()
+    gains = next_best.crps - best.crps
+    values = {
+        "first": first,
+        "second": second,
+        "percent": 100 * gains.mean() / next_best.crps.mean(),
+    }
+    if gains.mean() > 2 * gains.std() / np.sqrt(len(gains)):
+        return tr(
+            "{first} does best: its CRPS is {percent:.1f}% below that of the next, {second}.",
+            **values,
+        )
+    return tr(
+        "{first} does best, but its CRPS is only {percent:.1f}% below that of the next, {second}, "
+        "which could be chance.",
+        **values,
+    )
+
+
+def _calibration(method: str, scores: Scores) -> str:
+    excess, count = scores.coverage() - 0.9, len(scores.truth)
+    values = {"method": method, "percent": 100 * scores.coverage(), "count": count}
+    if abs(excess) <= max(0.03, 2 * np.sqrt(0.09 / count)):
+        return tr(
+            "{method}: {percent:.0f}% of the {count:,} samples lie within their 90% intervals, "
+            "so its uncertainty is about right.",
+            **values,
+        )
+    if excess < 0:
+        return tr(
+            "{method}: only {percent:.0f}% of the {count:,} samples lie within their 90% "
+            "intervals, so it understates the uncertainty.",
+            **values,
+        )
+    return tr(
+        "{method}: {percent:.0f}% of the {count:,} samples lie within their 90% intervals, so "
+        "these are wider than they need to be.",
+        **values,
+    )
+
+
+def _draw_estimates(axes: Any, scores: Scores, field: str) -> None:
+    shown = slice(None, None, 1 + len(scores.truth) // _MOST_DOTS)
+    ends = [function([scores.truth, scores.estimate]) for function in (np.min, np.max)]
+    axes.plot(ends, ends, color="#888888", linewidth=1)
+    axes.plot(scores.estimate[shown], scores.truth[shown], ".", alpha=0.6)
+    axes.set(xlabel=tr("Estimate"), ylabel=tr("Measured"), title=field, box_aspect=1)
+    axes.locator_params(nbins=5)
+
+
+def _draw_standardised(axes: Any, errors: np.ndarray) -> None:
+    known, line = errors[np.isfinite(errors)], np.linspace(-5, 5, 200)
+    if len(known):
+        axes.hist(np.clip(known, -4.9, 4.9), np.linspace(-5, 5, 26), density=True, alpha=0.75)
+    axes.plot(line, np.exp(-(line**2) / 2) / np.sqrt(2 * np.pi), color="#555555", linewidth=1)
+    axes.set(xlabel=tr("Standard deviations, cut off at 5"), ylabel=tr("Density"), box_aspect=1)
+    axes.set_title(tr("Standardised errors"))
