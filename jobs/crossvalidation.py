@@ -11,9 +11,10 @@ from ..core.validation import Scores
 from . import inputs
 from .estimation.kriging_plan import rasters_for
 from .outputs import Outputs, job, styles
-from .validation.contenders import Contender, Trial, contenders
+from .validation.contenders import contenders
 from .validation.ranking_report import report_ranking
 from .validation.schemes import Scheme, read_scheme
+from .validation.trial import Contender, Trial
 
 
 @job

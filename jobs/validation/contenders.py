@@ -2,52 +2,20 @@
 
 from __future__ import annotations
 
-from collections.abc import Mapping
-from dataclasses import dataclass
-from functools import cached_property, partial
-from typing import Any, Callable
+from functools import partial
 
 import numpy as np
 
-from ...core.distributions import Histogram, LocalDistributions
-from ...core.distributions.gaussian import Lognormal, Normal
+from ...core.distributions import LocalDistributions
+from ...core.distributions.gaussian import Lognormal
 from ...core.kriging import Estimate, Targets, krige_indicators
 from ...core.kriging.multigaussian import MultiGaussianKriging
 from ...core.messages import tr
-from ...core.search import Neighbourhood
 from ...core.validation import Prediction
 from .. import inputs
 from ..estimation.kriging_plan import KrigingPlan
 from ..estimation.scores_model import read_scores_model
-from ..outputs import Outputs
-
-# From the rows of the samples that it may use, to predictions at the targets.
-Predictor = Callable[[np.ndarray, Targets], Prediction]
-
-
-@dataclass(frozen=True, eq=False)
-class Trial:
-    """What every method is set up from. `options` holds the job's other arguments by name."""
-
-    data: inputs.Survey
-    neighbourhood: Neighbourhood
-    outputs: Outputs
-    options: Mapping[str, Any]
-
-    @cached_property
-    def histogram(self) -> Histogram:
-        return inputs.read_histogram(self.options["tails"], self.data)
-
-
-@dataclass(frozen=True)
-class Contender:
-    name: str
-    transform: str  # the one that its model describes
-    prepare: Callable[[Trial], Predictor]
-
-
-def with_normal_errors(result: Estimate) -> Normal:
-    return Normal(result.estimate, np.sqrt(result.variance))
+from .trial import Contender, Predictor, Trial, with_normal_errors
 
 
 def _kriging(trial: Trial, method: str, lognormal: bool = False) -> Predictor:

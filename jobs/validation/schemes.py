@@ -13,7 +13,7 @@ from ...core.messages import InputError, note, stage, warn
 from ...core.validation import Scores, block_folds, random_folds
 from ...core.validation.folds import choose_block_size
 from .. import inputs
-from .contenders import Predictor
+from .trial import Predictor
 
 
 @dataclass(frozen=True, eq=False)
