@@ -22,6 +22,7 @@ from .family import Family
 from .fitting import Candidate, best_candidate, rank_scores
 from .layout import Layout
 
+_MOST_POINTS = 800
 _MAX_ANCHORS = 5
 _MIN_MINORITY = 5
 # How far a parameter is expected to stray from the Gaussian case, and over what span of scores.
@@ -37,7 +38,7 @@ def fit_indicator_model(
     """A model for each threshold or, with `median`, the median indicator's model for all."""
     limits = np.atleast_1d(np.asarray(thresholds, dtype=float))
     checked = IndicatorModel(limits, samples.proportions(limits), "1 nug")
-    layout = Layout(samples.coordinates, samples.values)
+    layout = Layout(samples.coordinates, samples.values, _MOST_POINTS)
     if median:
         cuts = np.unique(samples.values)[:-1]
         order = np.argsort(samples.values)

@@ -12,7 +12,6 @@ from .family import RANGE, VAGUE, VERTICAL, Prior, lag_products
 from .lags import survey_spans
 from .likelihood import Conditioning
 
-FIT_POINTS = 1200
 _POOL_POINTS = 50_000
 _CLUMP = 25
 _CURVE_PAIRS = 125_000
@@ -29,11 +28,11 @@ def snapped(numbers: np.ndarray) -> np.ndarray:
 class Layout:
     """Places in units of the survey's diagonal, `length`.
 
-    `pool` numbers the samples in use, shuffled. The likelihood takes those at `rows` of the pool.
+    `pool` numbers the samples in use, shuffled. The likelihood takes the `most` at `rows` of it.
     `products` holds the likelihood's lags, followed by those of the bins' witnesses.
     """
 
-    def __init__(self, coordinates: np.ndarray, values: np.ndarray) -> None:
+    def __init__(self, coordinates: np.ndarray, values: np.ndarray, most: int = 1200) -> None:
         if len(coordinates) < 3:
             raise InputError(
                 "A variogram needs at least 3 samples, but there are {count}.",
@@ -53,7 +52,7 @@ class Layout:
         pool = _pool(points, values)
         self.pool = pool[random.permutation(np.lexsort((values[pool], *points[pool].T)))]
         points = points[self.pool]
-        self.rows = _thin(points, values[self.pool])
+        self.rows = _thin(points, values[self.pool], most)
         self.conditioning = Conditioning(points[self.rows])
         self.prior = _prior(points[self.rows], snapped(spans / self.length))
         self.bins = PairBins(points, random)
@@ -121,18 +120,18 @@ def _pool(points: np.ndarray, values: np.ndarray) -> np.ndarray:
     return np.flatnonzero(drawn)
 
 
-def _thin(points: np.ndarray, values: np.ndarray) -> np.ndarray:
+def _thin(points: np.ndarray, values: np.ndarray, most: int) -> np.ndarray:
     """Of shuffled points: a scatter for the long lags, and tight clumps for the short ones."""
-    if len(points) <= FIT_POINTS:
+    if len(points) <= most:
         return np.arange(len(points))
-    scattered = FIT_POINTS // 2
-    centres = points[: 2 * FIT_POINTS // _CLUMP]
+    scattered = most // 2
+    centres = points[: 2 * most // _CLUMP]
     if np.ptp(values[:scattered]) == 0:
         # Nearly all values are equal, and only the surroundings of the others say anything.
         centres = points[values != values[0]][: len(centres)]
     clumps = cKDTree(points).query(centres, _CLUMP)[1].ravel()
-    wanted = np.concatenate([np.arange(scattered), clumps, np.arange(scattered, FIT_POINTS)])
-    return wanted[np.sort(np.unique(wanted, return_index=True)[1])[:FIT_POINTS]]
+    wanted = np.concatenate([np.arange(scattered), clumps, np.arange(scattered, most)])
+    return wanted[np.sort(np.unique(wanted, return_index=True)[1])[:most]]
 
 
 def _prior(points: np.ndarray, spans: np.ndarray) -> Prior:

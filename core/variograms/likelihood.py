@@ -14,11 +14,12 @@ import numpy as np
 from scipy.spatial.distance import cdist
 
 from ..compiled import kernel
+from ..lanes import LANES, aligned, like, load, store
+from ..solver.cholesky import SPARE_ROWS, back_substitute, factor
 
 # Ranks, by distance, of the earlier points that condition a point. The far ones tie the long
 # range down, and reach past the point's own cluster or drillhole.
 _RANKS = np.array([*range(14), 15, 18, 23, 32, 50, 90])
-_LANES = 32
 
 
 @dataclass(frozen=True, eq=False)
@@ -48,10 +49,10 @@ class Conditioning:
         position = np.arange(count)[:, None]
         # Early points have too few before them for the far ranks, and take the last ones instead.
         ranks = np.minimum(ranks, position - np.arange(len(ranks), 0, -1))
-        sets = np.full((-(-count // _LANES) * _LANES, ranks.shape[1] + 1), count)
+        sets = np.full((-(-count // LANES) * LANES, ranks.shape[1] + 1), count)
         chosen = order[np.take_along_axis(nearest, np.maximum(ranks, 0), axis=1)]
         sets[:count] = np.column_stack([np.where(ranks >= 0, chosen, count), order])
-        self._sets = np.ascontiguousarray(sets.reshape(-1, _LANES, sets.shape[1]).swapaxes(1, 2))
+        self._sets = np.ascontiguousarray(sets.reshape(-1, LANES, sets.shape[1]).swapaxes(1, 2))
 
         one, other = (self._sets[:, side] for side in np.tril_indices(sets.shape[1], -1))
         low, high = np.minimum(one, other), np.maximum(one, other)
@@ -71,10 +72,10 @@ class Conditioning:
     def deviance(self, columns: np.ndarray, correlations: np.ndarray, sill: float) -> Deviance:
         """The restricted deviance, given the correlation across each of `separations`."""
         blocks, width, size, _ = columns.shape
-        factors = np.empty((blocks, size + width, size, _LANES))
-        factors[:, size:] = columns
+        factors = aligned((blocks, size + width + SPARE_ROWS, size), float)
+        factors[:, size:-SPARE_ROWS], factors[:, -SPARE_ROWS:] = columns, 0.0
         _factor(self._pairs, np.append(correlations, 0.0), factors)
-        whitened = factors[:, size:, -1].swapaxes(1, 2).reshape(-1, width)
+        whitened = factors[:, size:-SPARE_ROWS, -1].swapaxes(1, 2).reshape(-1, width)
         values, drift = whitened[:, 0], whitened[:, 1:]
         information = drift.T @ drift
         precision = np.linalg.inv(information)
@@ -90,7 +91,7 @@ class Conditioning:
         by_whitened = np.outer(2 * errors / sill, np.append(1.0, -coefficients))
         by_whitened[:, 1:] += 2 * drift @ precision
         by_correlation = np.zeros(len(correlations) + 1)
-        by_whitened = np.ascontiguousarray(by_whitened.reshape(blocks, _LANES, -1).swapaxes(1, 2))
+        by_whitened = np.ascontiguousarray(by_whitened.reshape(blocks, LANES, -1).swapaxes(1, 2))
         _pull_back(self._pairs, factors, by_whitened, by_correlation)
         errors = errors[: self.count] / math.sqrt(sill)
         return Deviance(float(value), by_correlation[:-1], float(freedom - squares), errors)
@@ -111,34 +112,17 @@ def _coarse_to_fine(distances: np.ndarray) -> np.ndarray:
 
 @kernel
 def _factor(pairs: np.ndarray, correlations: np.ndarray, factors: np.ndarray) -> None:
-    """Cholesky factors [block, row, column, lane], with the diagonal stored inverted.
-
-    Rows below the square hold right-hand sides on entry, and their forward solutions on exit.
-    """
+    """Fill and factor the systems [block, row, column, lane], and solve the rows below them."""
     size = factors.shape[2]
-    total = np.empty(_LANES)
     for block in range(len(factors)):
-        factor = factors[block]
-        for row in range(len(factor)):
-            for column in range(min(row + 1, size)):
-                if row >= size:
-                    for lane in range(_LANES):
-                        total[lane] = factor[row, column, lane]
-                elif row == column:
-                    total[:] = 1.0
-                else:
-                    pair = pairs[block, row * (row - 1) // 2 + column]
-                    for lane in range(_LANES):
-                        total[lane] = correlations[pair[lane]]
-                for k in range(column):
-                    for lane in range(_LANES):
-                        total[lane] -= factor[row, k, lane] * factor[column, k, lane]
-                if row == column:
-                    for lane in range(_LANES):
-                        factor[row, row, lane] = 1 / math.sqrt(max(total[lane], 1e-12))
-                else:
-                    for lane in range(_LANES):
-                        factor[row, column, lane] = total[lane] * factor[column, column, lane]
+        matrix = factors[block]
+        for row in range(size):
+            store(matrix, (row, row), 1.0)
+            for column in range(row):
+                pair = row * (row - 1) // 2 + column
+                for lane in range(LANES):
+                    matrix[row, column, lane] = correlations[pairs[block, pair, lane]]
+        factor(matrix, size, len(matrix) - SPARE_ROWS, 0.0)
 
 
 @kernel
@@ -149,34 +133,26 @@ def _pull_back(
 
     With u the last row of the inverse factor, a point's log variance changes by u' dC u and its
     whitened value r by -(a + r u / 2)' dC u, where a is the dual of its neighbours' values.
-    So each system's slope is one outer product, b u'.
+    So each system's slope is one outer product, b u'. Both vectors live in the spare rows.
     """
-    size = factors.shape[2]
-    last = size - 1
-    u, b, slope = np.empty((size, _LANES)), np.empty((size, _LANES)), np.empty(_LANES)
+    size, sides = factors.shape[2], by_whitened.shape[1]
+    u, b, spare = size + sides, size + sides + 1, size + sides + 2
     for block in range(len(factors)):
-        factor = factors[block]
+        matrix = factors[block]
         for row in range(size):
-            share = 0.5 if row == last else 1.0
-            for lane in range(_LANES):
-                u[row, lane] = b[row, lane] = 1.0 if row == last else 0.0
-            for side in range(len(factor) - size):
-                for lane in range(_LANES):
-                    solved = factor[size + side, row, lane]
-                    b[row, lane] -= share * by_whitened[block, side, lane] * solved
-        for row in range(last, -1, -1):
-            for lane in range(_LANES):
-                u[row, lane] *= factor[row, row, lane]
-                b[row, lane] *= factor[row, row, lane]
-            for k in range(row):
-                for lane in range(_LANES):
-                    u[k, lane] -= factor[row, k, lane] * u[row, lane]
-                for lane in range(_LANES):
-                    b[k, lane] -= factor[row, k, lane] * b[row, lane]
+            total = like(matrix, 0.0)
+            for side in range(sides):
+                total -= load(by_whitened, (block, side)) * load(matrix, (size + side, row))
+            is_last = row == size - 1
+            store(matrix, (u, row), 1.0 if is_last else 0.0)
+            store(matrix, (b, row), 1.0 + 0.5 * total if is_last else total)
+        back_substitute(matrix, size, u)
+        back_substitute(matrix, size, b)
         for row in range(1, size):
+            u_row, b_row = load(matrix, (u, row)), load(matrix, (b, row))
             for column in range(row):
-                pair = pairs[block, row * (row - 1) // 2 + column]
-                for lane in range(_LANES):
-                    slope[lane] = b[row, lane] * u[column, lane] + b[column, lane] * u[row, lane]
-                for lane in range(_LANES):
-                    by_correlation[pair[lane]] += slope[lane]
+                slope = b_row * load(matrix, (u, column)) + u_row * load(matrix, (b, column))
+                store(matrix, (spare, 0), slope)
+                pair = row * (row - 1) // 2 + column
+                for lane in range(LANES):
+                    by_correlation[pairs[block, pair, lane]] += matrix[spare, 0, lane]
