@@ -1,4 +1,4 @@
-"""Soft data: intervals, one-sided bounds and local prior distributions (Journel 1989, Lesson IV)."""
+"""Soft data: intervals, bounds and local prior distributions (Journel 1989, Lesson IV)."""
 
 from __future__ import annotations
 

@@ -35,7 +35,8 @@ class _Search(NamedTuple):
 class Cokriging:
     """Cokriging of the `wanted` variables from `values` (V, n), which is NaN where missing.
 
-    It is ordinary, with one constraint per variable, unless `means` (V,) makes it simple. Each
+    It is ordinary, with one constraint per variable, unless `means` (V,) makes it simple. With
+    both `means` and `ordinary`, they serve only where no neighbour has the variable. Each
     variable brings its own nearest samples, as in gstat. With `guide`, all share one search that
     follows those models. Leaving a sample out withdraws the `withheld` variables, by default all.
     """
@@ -48,6 +49,7 @@ class Cokriging:
         neighbourhood: Neighbourhood = Neighbourhood(),
         *,
         means: ArrayLike | None = None,
+        ordinary: bool = False,
         wanted: Sequence[int] = (0,),
         withheld: Sequence[int] | None = None,
         guide: Sequence[Model] | None = None,
@@ -63,14 +65,13 @@ class Cokriging:
             )
         require_distinct(points)
         self._known = known = np.isfinite(numbers)
-        self._ordinary, self._wanted = means is None, list(wanted)
+        self._ordinary, self._wanted = ordinary or means is None, list(wanted)
         if means is None:
             means = np.where(known, numbers, 0).sum(axis=1) / np.maximum(known.sum(axis=1), 1)
         self._means = np.full(len(model), np.asarray(means, dtype=float))
         residuals = numbers - self._means[:, None]
         self._residuals = np.where(known, residuals, 0.0)
         self.model = model = stable_joint(model)
-        # A shared search may find no sample of a variable, which then keeps its mean.
         self._fewest = max(neighbourhood.min_count, self._ordinary)
         self._shared = guide is not None
         left = range(len(model)) if withheld is None else withheld

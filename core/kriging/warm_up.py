@@ -4,7 +4,7 @@ from __future__ import annotations
 
 import numpy as np
 
-from ..models import IndicatorModel
+from ..models import IndicatorModel, JointIndicatorModel
 from ..samples import Samples
 from ..search import Neighbourhood
 from . import krige_indicators
@@ -15,3 +15,5 @@ def warm_up() -> None:
     model = IndicatorModel([2], [0.5], "sph(3)")
     for count in (2, 0):
         krige_indicators(samples, np.ones((1, 2)), model, Neighbourhood(count))
+    joint = JointIndicatorModel("full", model.thresholds, model.proportions, gaussian=model.models)
+    krige_indicators(samples, np.ones((1, 2)), joint)

@@ -1,9 +1,21 @@
 """Variogram models. They need NumPy alone, so that QGIS can check and draw one."""
 
+from .categories import CategoryModel
 from .coregionalization import Coregionalization
 from .indicator import IndicatorModel
+from .joint_indicator import JointIndicatorModel
+from .latent import LatentModel
 from .model import Model
 from .saved import SavedModel
 from .structure import Structure
 
-__all__ = ["Coregionalization", "IndicatorModel", "Model", "SavedModel", "Structure"]
+__all__ = [
+    "CategoryModel",
+    "Coregionalization",
+    "IndicatorModel",
+    "JointIndicatorModel",
+    "LatentModel",
+    "Model",
+    "SavedModel",
+    "Structure",
+]

@@ -7,15 +7,20 @@ from dataclasses import asdict, dataclass
 from typing import Any, Union
 
 from ..messages import InputError
+from .categories import CategoryModel
 from .coregionalization import Coregionalization
 from .indicator import IndicatorModel
+from .joint_indicator import JointIndicatorModel
+from .latent import LatentModel
 from .model import Model
 from .structure import Structure
 
 FORMAT = "indikrig-model"
 VERSION = 1
 TRANSFORMS = ("none", "normal score", "logarithm", "indicator")
-AnyModel = Union[Model, IndicatorModel, Coregionalization]
+AnyModel = Union[
+    Model, IndicatorModel, LatentModel, JointIndicatorModel, CategoryModel, Coregionalization
+]
 
 
 @dataclass(frozen=True)
@@ -73,12 +78,16 @@ def _describe(model: AnyModel) -> dict[str, Any]:
             "structures": [_entry(s) for s in model.basis],
             "sills": model.sills.tolist(),
         }
-    return {
-        "kind": "indicator",
-        "thresholds": model.thresholds.tolist(),
-        "proportions": model.proportions.tolist(),
-        "models": [_describe(each) for each in model.models],
-    }
+    shares = {"proportions": model.proportions.tolist()}
+    if isinstance(model, CategoryModel):
+        models = [_describe(each) for each in model.models]
+        return {"kind": "categories", "names": list(model.names), **shares, "models": models}
+    classes = {"thresholds": model.thresholds.tolist(), **shares}
+    if isinstance(model, JointIndicatorModel):
+        models = [_describe(each) for each in model.linear or model.gaussian]
+        return {"kind": "joint indicator", "scheme": model.scheme, **classes, "models": models}
+    kind = "latent" if isinstance(model, LatentModel) else "indicator"
+    return {"kind": kind, **classes, "models": [_describe(each) for each in model.models]}
 
 
 def _entry(structure: Structure) -> dict[str, Any]:
@@ -86,15 +95,30 @@ def _entry(structure: Structure) -> dict[str, Any]:
 
 
 def _restore(document: dict[str, Any]) -> AnyModel:
-    if document["kind"] == "variogram":
+    kind = document["kind"]
+    if kind == "variogram":
         return _restore_variogram(document)
-    if document["kind"] == "indicator":
-        models = [_restore_variogram(each) for each in document["models"]]
-        return IndicatorModel(document["thresholds"], document["proportions"], models)
-    if document["kind"] == "coregionalization":
-        basis = _restore_variogram(document).structures
-        return Coregionalization(basis, document["sills"], document["names"])
-    raise KeyError("kind")
+    if kind == "coregionalization":
+        return _restore_linear(document)
+    if kind not in ("categories", "indicator", "latent", "joint indicator"):
+        raise KeyError("kind")
+    shares, entries = document["proportions"], document["models"]
+    if kind == "joint indicator":
+        linear = tuple(_restore_linear(each) for each in entries if "sills" in each)
+        gaussian = tuple(_restore_variogram(each) for each in entries if "sills" not in each)
+        scheme, thresholds = document["scheme"], document["thresholds"]
+        return JointIndicatorModel(scheme, thresholds, shares, linear, gaussian)
+    models = [_restore_variogram(each) for each in entries]
+    if kind == "categories":
+        return CategoryModel(document["names"], shares, models)
+    if kind == "latent":
+        return LatentModel(document["thresholds"], shares, models)
+    return IndicatorModel(document["thresholds"], shares, models)
+
+
+def _restore_linear(document: dict[str, Any]) -> Coregionalization:
+    basis = _restore_variogram(document).structures
+    return Coregionalization(basis, document["sills"], document["names"])
 
 
 def _restore_variogram(document: dict[str, Any]) -> Model:

@@ -2,6 +2,8 @@
 
 from __future__ import annotations
 
+from dataclasses import dataclass
+
 import numpy as np
 
 from ..compiled import kernel
@@ -12,16 +14,24 @@ from .random import Stream, hashed, stream_keys
 QUANTILES = 4096
 
 
+@dataclass(frozen=True, eq=False)
 class ClassValues:
-    def __init__(self, thresholds: np.ndarray, histogram: Histogram, seed: int) -> None:
-        self.seed = seed
+    table: np.ndarray  # (classes, QUANTILES)
+    seed: int
+
+    @classmethod
+    def of_categories(cls, count: int, seed: int) -> ClassValues:
+        return cls(np.arange(1, count + 1, dtype=np.float32)[:, None].repeat(QUANTILES, 1), seed)
+
+    @classmethod
+    def of_thresholds(cls, thresholds: np.ndarray, histogram: Histogram, seed: int) -> ClassValues:
         bounds = np.concatenate([[-np.inf], thresholds, [np.inf]])
         levels = (np.arange(QUANTILES) + 0.5) / QUANTILES
         table = [histogram.between(*pair).quantile(levels) for pair in zip(bounds, bounds[1:])]
         # Rounding to single precision must not carry a value into the class below.
         edges = bounds.astype(np.float32)[:, None]
         lowest = np.nextafter(edges[:-1], edges[1:])
-        self.table = np.clip(np.array(table, dtype=np.float32), lowest, edges[1:])
+        return cls(np.clip(np.array(table, dtype=np.float32), lowest, edges[1:]), seed)
 
     def read(
         self, classes: np.ndarray, realizations: np.ndarray, first: int, values: np.ndarray

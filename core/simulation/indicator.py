@@ -2,139 +2,183 @@
 
 from __future__ import annotations
 
+from dataclasses import replace
 from typing import NamedTuple
 
 import numpy as np
 
-from ..compiled import kernel
 from ..distributions import Histogram
 from ..grid import Grid
-from ..kriging.indicator import distinct_models
-from ..kriging.order_relations import OrderCorrections, correct_order
-from ..lanes import LANES, aligned, like, load, store, where
-from ..models import IndicatorModel
+from ..kriging.coding import ClassModel, coded, prior_layers
+from ..kriging.order_relations import OrderCorrections
+from ..lanes import LANES, aligned
+from ..messages import InputError
+from ..models import CategoryModel, IndicatorModel, JointIndicatorModel
 from ..samples import Samples
 from ..search import Neighbourhood
-from ..solver.weights import SIMPLE, solve
+from ..soft import SoftData, all_places
+from .class_draws import draw_direct, draw_repaying
+from .class_weights import DirectWeights, JointWeights, prior_parts
 from .classes import ClassValues
-from .ensemble import Ensemble, Simulation
+from .ensemble import Ensemble, Simulation, snapped_cells
 from .random import Stream, random_numbers, stream_keys
 from .sequential import Block, Group, SequentialSimulation
+from .soft_classes import SoftClasses
 
-# As in GSLIB: ordinary kriging from fewer neighbours would only copy their classes.
-ORDINARY_FROM = 4
+
+class LocalPriors(NamedTuple):
+    """Prior probabilities that vary in space. Cells that have none are left out."""
+
+    at_places: np.ndarray  # (K, places): at the samples, and then the soft data
+    on_grid: np.ndarray  # (K, *grid.shape)
 
 
 def simulate_indicators(
     samples: Samples | None,
     grid: Grid,
-    model: IndicatorModel,
+    model: IndicatorModel | JointIndicatorModel,
     histogram: Histogram,
     neighbourhood: Neighbourhood = Neighbourhood(),
     ensemble: Ensemble = Ensemble(),
     *,
     ordinary: bool = False,
+    soft: SoftData | None = None,
+    priors: LocalPriors | None = None,
 ) -> Simulation:
     """Draw each cell's class by indicator kriging, and its value from that class of the histogram.
 
-    Without samples it is unconditional. For median indicator simulation, give `model.median()`.
+    Without samples it is unconditional. For median indicator simulation, give `model.median()`,
+    and for adjacent or full cokriging a JointIndicatorModel.
     """
-    coordinates = np.empty((0, grid.dimensions)) if samples is None else samples.coordinates
-    values = np.empty(0) if samples is None else samples.values
-    method = IndicatorMethod(samples, model, histogram, ensemble.seed, ordinary)
-    return SequentialSimulation(method, coordinates, values, grid, neighbourhood, ensemble)
+    return _simulate(
+        samples, grid, model, histogram, neighbourhood, ensemble, ordinary, soft, priors
+    )
+
+
+def simulate_categories(
+    samples: Samples | None,
+    grid: Grid,
+    model: CategoryModel,
+    neighbourhood: Neighbourhood = Neighbourhood(),
+    ensemble: Ensemble = Ensemble(),
+    *,
+    ordinary: bool = False,
+    soft: SoftData | None = None,
+    priors: LocalPriors | None = None,
+) -> Simulation:
+    """Draw each cell's category. Samples and realizations hold their numbers: 1, 2, ..."""
+    return _simulate(samples, grid, model, None, neighbourhood, ensemble, ordinary, soft, priors)
+
+
+def _simulate(
+    samples: Samples | None,
+    grid: Grid,
+    model: ClassModel,
+    histogram: Histogram | None,
+    neighbourhood: Neighbourhood,
+    ensemble: Ensemble,
+    ordinary: bool,
+    soft: SoftData | None,
+    priors: LocalPriors | None,
+) -> Simulation:
+    places, indicators = all_places(samples, soft, grid.dimensions), coded(model, samples, soft)
+    means = prior_layers(model, None if priors is None else priors.at_places, len(places))
+    if not np.isfinite(means).all():
+        raise InputError("Every sample and soft datum needs its local prior probabilities.")
+    weights: DirectWeights | JointWeights
+    if isinstance(model, JointIndicatorModel):
+        weights = JointWeights(model, ordinary, neighbourhood)
+    else:
+        weights = DirectWeights(model, samples, ordinary)
+    method = IndicatorMethod(model, weights, indicators, histogram, ensemble.seed)
+    if priors is not None:
+        cells = prior_layers(model, priors.on_grid, grid.size)
+        known = np.isfinite(cells).all(axis=0).reshape(grid.shape)
+        grid = replace(grid, mask=known if grid.mask is None else known & grid.mask)
+        method.priors = np.nan_to_num(np.vstack([means.T, cells.T]).astype(np.float32), copy=False)
+    honoured = np.full(len(places), np.nan)
+    if samples is not None:
+        honoured[: len(samples)] = samples.values
+    simulation = SequentialSimulation(method, places, honoured, grid, neighbourhood, ensemble)
+    if soft is not None and len(soft):
+        method.soft = SoftClasses(
+            soft, places, indicators, means, model, histogram, neighbourhood, ensemble.seed
+        )
+        method.soft_cells = snapped_cells(grid, soft.coordinates, ensemble.snap)
+    return simulation
 
 
 class _State(NamedTuple):
-    classes: np.ndarray  # (ids, chunks, LANES): the number of thresholds below the value
+    classes: np.ndarray  # (ids, chunks, LANES): the thresholds below the value, or the category
     keys: np.ndarray
+    debts: np.ndarray
 
 
 class IndicatorMethod:
+    """For thresholds, or for categories, which have no histogram."""
+
     state_bytes = 1
+    priors: np.ndarray | None = None  # (ids, K)
+    soft: SoftClasses | None = None
+    soft_cells: tuple[np.ndarray, np.ndarray]  # those that hold a soft datum, and its row
 
     def __init__(
         self,
-        samples: Samples | None,
-        model: IndicatorModel,
-        histogram: Histogram,
+        model: ClassModel,
+        weights: DirectWeights | JointWeights,
+        indicators: np.ndarray,
+        histogram: Histogram | None,
         seed: int,
-        ordinary: bool,
     ) -> None:
-        self.models, self.chosen = distinct_models(model, samples)
-        self.proportions, self.seed = model.proportions, seed
-        self.ordinary_from = ORDINARY_FROM if ordinary else SIMPLE
-        values = np.empty(0) if samples is None else samples.values
-        self.sample_classes = np.searchsorted(model.thresholds, values)
-        self.class_values = ClassValues(model.thresholds, histogram, seed)
+        self.model, self.weights, self.models, self.seed = model, weights, weights.models, seed
+        if isinstance(model, CategoryModel) or histogram is None:
+            self.given_classes = indicators.argmax(axis=0)
+            self.class_values = ClassValues.of_categories(len(model), seed)
+        else:
+            self.given_classes = (indicators == 0).sum(axis=0)
+            self.class_values = ClassValues.of_thresholds(model.thresholds, histogram, seed)
 
     def start(self, ids: int, realizations: np.ndarray) -> _State:
-        classes = aligned((ids, len(realizations) // LANES), np.uint8, zeroed=True)
-        classes[: len(self.sample_classes)] = self.sample_classes[:, None, None]
-        return _State(classes, stream_keys(self.seed, Stream.DRAW, realizations))
+        chunks = len(realizations) // LANES
+        classes = aligned((ids, chunks), np.uint8, zeroed=True)
+        classes[: len(self.given_classes)] = self.given_classes[:, None, None]
+        if self.soft is not None:
+            self.soft.draw(classes.reshape(ids, -1), realizations)
+        debts = aligned((chunks, len(self.model)), np.float32, zeroed=True)
+        return _State(classes, stream_keys(self.seed, Stream.DRAW, realizations), debts)
 
-    def plan(self, block: Block) -> tuple[np.ndarray, np.ndarray]:
-        """Weights (batches, models, capacity, LANES), and the global proportions' part."""
-        solved = [
-            solve(block.neighbours, model, ordinary_from=self.ordinary_from, dtype=np.float32)
-            for model in self.models
-        ]
-        weights = np.stack([each.weights for each in solved], axis=1)
-        rest = 1 - weights.sum(axis=2)[:, self.chosen]
-        return weights, np.ascontiguousarray(rest * self.proportions[:, None], dtype=np.float32)
+    def plan(self, block: Block) -> tuple[np.ndarray, ...]:
+        """The weights, the prior probabilities' part, and where each indicator's weights lie."""
+        weights, chosen = self.weights.solve(block.neighbours), self.weights.chosen
+        parts = prior_parts(self.weights, weights, block, self.model.proportions, self.priors)
+        if isinstance(self.model, IndicatorModel):
+            return weights, parts, chosen
+        if isinstance(self.model, CategoryModel):
+            weights = np.ascontiguousarray(weights[:, chosen])
+        return weights, parts, self.weights.starts
 
     def draw(
-        self, block: Block, plan: tuple[np.ndarray, np.ndarray], group: Group
-    ) -> OrderCorrections:
-        thresholds, neighbours = len(self.proportions), block.neighbours
+        self, block: Block, plan: tuple[np.ndarray, ...], group: Group
+    ) -> OrderCorrections | None:
+        count, ids, state = len(self.model), block.neighbours.ids, group.state
         counted = np.arange(len(group.realizations)) < group.count
-        tally = aligned((thresholds, 3), np.float32, zeroed=True)
-        _draw_classes(
-            group.state.classes,
-            block.ids,
-            neighbours.ids,
-            *plan,
-            self.chosen,
-            random_numbers(group.state.keys, block.cells, normal=False),
-            counted.astype(np.float32).reshape(-1, LANES),
-            aligned((neighbours.ids.shape[1] + 2 * thresholds,), np.float32),
-            tally,
-        )
-        return OrderCorrections.of(len(block.cells) * group.count, tally)
+        uniforms = random_numbers(state.keys, block.cells, normal=False)
+        lanes = counted.astype(np.float32).reshape(-1, LANES)
+        shared = (state.classes, block.ids, ids, *plan, uniforms, lanes)
+        tally = aligned((count, 3), np.float32, zeroed=True)
+        categorical = isinstance(self.model, CategoryModel)
+        if isinstance(self.model, IndicatorModel):
+            draw_direct(*shared, aligned((ids.shape[1] + 2 * count,), np.float32), tally)
+        else:
+            room = aligned(((ids.shape[1] + 3) * count,), np.float32)
+            shares = self.model.proportions if categorical else np.empty(0)
+            draw_repaying(*shared, room, tally, state.debts, shares)
+        return None if categorical else OrderCorrections.of(len(block.cells) * group.count, tally)
 
     def read(self, group: Group, first: int, values: np.ndarray) -> None:
-        self.class_values.read(group.state.classes, group.realizations, first, values)
-
-
-@kernel
-def _draw_classes(
-    classes: np.ndarray,
-    rows: np.ndarray,
-    ids: np.ndarray,
-    weights: np.ndarray,
-    prior_parts: np.ndarray,
-    chosen: np.ndarray,
-    uniforms: np.ndarray,
-    counted: np.ndarray,
-    room: np.ndarray,
-    tally: np.ndarray,
-) -> None:
-    capacity, thresholds = ids.shape[1], len(chosen)
-    nearby, cdf, upward = room[:capacity], room[capacity:-thresholds], room[-thresholds:]
-    for i in range(len(rows)):
-        batch, lane = i // LANES, i % LANES
-        for chunk in range(classes.shape[1]):
-            for j in range(capacity):
-                store(nearby, (j,), load(classes, (ids[i, j], chunk)))
-            for k in range(thresholds):
-                model, limit = np.uint64(chosen[k]), like(cdf, k)
-                total = like(cdf, prior_parts[batch, k, lane])
-                for j in range(capacity):
-                    below = load(nearby, (j,)) <= limit
-                    total = where(below, total + weights[batch, model, j, lane], total)
-                store(cdf, (k,), total)
-            correct_order(cdf, upward, tally, load(counted, (chunk,)))
-            drawn, uniform = like(cdf, 0.0), load(uniforms, (i, chunk))
-            for k in range(thresholds):
-                drawn = where(uniform > load(cdf, (k,)), drawn + 1.0, drawn)
-            store(classes, (rows[i], chunk), drawn)
+        classes = group.state.classes
+        self.class_values.read(classes, group.realizations, first, values)
+        if self.soft is not None:
+            (cells, rows), some = self.soft_cells, slice(first, first + len(values))
+            drawn = classes.reshape(len(classes), -1)[self.soft.first + rows, some].astype(int)
+            values[:, cells] = self.soft.values(rows, drawn, group.realizations[some]).T

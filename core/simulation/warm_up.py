@@ -4,9 +4,9 @@ from __future__ import annotations
 
 from ..distributions import Histogram
 from ..grid import Grid
-from ..models import IndicatorModel, Model
+from ..models import CategoryModel, IndicatorModel, Model
 from ..samples import Samples
-from . import Ensemble, simulate_gaussian, simulate_indicators
+from . import Ensemble, simulate_categories, simulate_gaussian, simulate_indicators
 
 
 def warm_up() -> None:
@@ -16,3 +16,4 @@ def warm_up() -> None:
     simulate_gaussian(samples, grid, model, ensemble=one).stack()
     indicators = IndicatorModel([2], [0.5], model)
     simulate_indicators(samples, grid, indicators, histogram, ensemble=one).stack()
+    simulate_categories(samples, grid, CategoryModel("abc", [1, 1, 1], model), ensemble=one).stack()

@@ -27,7 +27,11 @@ _MOST_POINTS = 5000
 
 
 def goulard_voltz(
-    basis: Sequence[Structure], lags: np.ndarray, values: np.ndarray, weights: np.ndarray
+    basis: Sequence[Structure],
+    lags: np.ndarray,
+    values: np.ndarray,
+    weights: np.ndarray,
+    tolerance: float = 1e-6,
 ) -> np.ndarray:
     """The positive semi-definite sills (structures, V, V) with the least weighted squared error.
 
@@ -49,7 +53,7 @@ def goulard_voltz(
             moved = sills[s] + steps[s] * (right[s] - (normal[s] * sills).sum(axis=0))
             strengths, axes = np.linalg.eigh(moved)
             sills[s] = axes * np.maximum(strengths, 0) @ axes.T
-        if np.abs(sills - before).max() <= 1e-6 * np.abs(sills).max():
+        if np.abs(sills - before).max() <= tolerance * np.abs(sills).max():
             break
     return sills
 
@@ -74,7 +78,7 @@ def fit_coregionalization(
         guides = [fit_model(Samples(coordinates[k], v[k])) for v, k in zip(variables, known)]
     total = _covariances(variables, names) if sill is None else np.asarray(sill, dtype=float)
     scales = np.outer(deviations(total), deviations(total))
-    basis = _basis(guides, coordinates.shape[1])
+    basis = choose_basis(guides, coordinates.shape[1])
     lags, values, pairs = _experiment(coordinates, variables, guides)
 
     if expected is None:
@@ -91,11 +95,11 @@ def fit_coregionalization(
         lags = np.vstack([lags, 1e6 * np.abs(lags).max(axis=0)])
         blended = np.concatenate([blended, [total]])
         weights = np.concatenate([weights, [weights.sum(axis=0)]])
-    sills = goulard_voltz(basis, lags, blended / scales, weights)
+    sills = goulard_voltz(basis, lags, blended / scales, weights, 1e-4)
     sills[0] += LEAST_NUGGET * np.diag(total.diagonal() > 0)
     if sill is not None:
         # The same change of variables in every matrix keeps each positive semi-definite.
-        change = _power(total / scales, 0.5) @ _power(sills.sum(axis=0), -0.5)
+        change = matrix_power(total / scales, 0.5) @ matrix_power(sills.sum(axis=0), -0.5)
         sills = change @ sills @ change.T
     varies = total.diagonal() > 0
     sills *= np.outer(varies, varies)
@@ -103,7 +107,7 @@ def fit_coregionalization(
     return Coregionalization([basis[s] for s in used], sills[used] * scales, names)
 
 
-def _power(matrix: np.ndarray, exponent: float) -> np.ndarray:
+def matrix_power(matrix: np.ndarray, exponent: float) -> np.ndarray:
     strengths, axes = np.linalg.eigh(matrix)
     kept = strengths > 1e-12
     return np.asarray(axes[:, kept] * strengths[kept] ** exponent @ axes[:, kept].T)
@@ -126,7 +130,7 @@ def _covariances(variables: np.ndarray, names: Sequence[str]) -> np.ndarray:
     return np.asarray(result * np.outer(spreads, spreads))
 
 
-def _basis(guides: Sequence[Model], dimensions: int) -> list[Structure]:
+def choose_basis(guides: Sequence[Model], dimensions: int) -> list[Structure]:
     """A nugget, the guides' structures that differ, and a shorter and a longer one."""
     found = [(s.sill / model.sill, s) for model in guides for s in model.continuous]
     candidates = [structure for _, structure in sorted(found, key=lambda pair: -pair[0])]

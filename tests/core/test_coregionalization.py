@@ -1,5 +1,6 @@
 import numpy as np
 import pytest
+
 from indikrig.core.kriging import LeaveOneOut
 from indikrig.core.kriging.joint import Cokriging
 from indikrig.core.messages import DataWarning, InputError

@@ -3,6 +3,7 @@
 from pathlib import Path
 
 import numpy as np
+
 from indikrig.core.models import Coregionalization
 from indikrig.core.samples import Samples
 
