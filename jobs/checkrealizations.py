@@ -122,8 +122,8 @@ def _conclude(
         numbers["VARIOGRAM_ERROR"] = float(np.nanmean(errors))
         report.verdict(
             tr(
-                "The average variograms lie {percent:.1f}% of the sill from the model. Conditioning "
-                "rightly pulls them towards the samples' own.",
+                "The average variograms lie {percent:.1f}% of the sill from the model. "
+                "Conditioning rightly pulls them towards the samples' own.",
                 percent=100 * numbers["VARIOGRAM_ERROR"],
             )
         )

@@ -17,7 +17,7 @@ NEGLIGIBLE = 1e-5
 
 @dataclass(frozen=True, eq=False)
 class OrderCorrections:
-    """For each threshold: how many of `total` estimates changed, by how much in all, and at most."""
+    """By threshold: how many of `total` estimates changed, by how much in all, and at most."""
 
     total: int
     counts: np.ndarray

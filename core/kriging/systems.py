@@ -10,6 +10,7 @@ import numpy as np
 from ..messages import InputError
 from ..search import Neighbourhood
 from ..search.samples import SampleSearch
+from .dual import DualSolution, SharedSets
 from .equations import Equations, Solution
 from .moving import solve_moving
 from .targets import TargetBlock, Targets, map_targets
@@ -17,14 +18,22 @@ from .unique import UniqueSystem
 
 
 class Systems:
-    """Several sets of equations on the same samples, which share one search."""
+    """Several sets of equations on the same samples, which share one search.
+
+    With `estimates_only`, the solutions may be faster to `apply`, and slower for all else.
+    """
 
     def __init__(
-        self, coordinates: np.ndarray, neighbourhood: Neighbourhood, equations: Sequence[Equations]
+        self,
+        coordinates: np.ndarray,
+        neighbourhood: Neighbourhood,
+        equations: Sequence[Equations],
+        estimates_only: bool = False,
     ) -> None:
         if any(each.noise is None for each in equations):
             require_distinct(coordinates)
         self.coordinates, self.equations = coordinates, equations
+        self.estimates_only = estimates_only
         self.min_count = neighbourhood.min_count
         self.search: SampleSearch | None = None
         if neighbourhood.takes_all:
@@ -32,13 +41,19 @@ class Systems:
             self.block_size = max(64, 2**20 // len(coordinates))
         else:
             self.search = SampleSearch(coordinates, neighbourhood, [e.model for e in equations])
-            self.block_size = 16 * max(8, 3072 // self.search.capacity)
+            self.block_size = 16 * max(
+                8, (12288 if estimates_only else 3072) // self.search.capacity
+            )
 
     def solve(self, block: TargetBlock, drift: np.ndarray | None = None) -> Iterator[Solution]:
         """One solution for each set of equations. `drift` is (targets, terms)."""
         if self.search is None:
             return (system.solve(block, drift) for system in self.unique)
         neighbours = self.search.around(block.points, block.leave_out)
+        if self.estimates_only and drift is None:
+            shared = SharedSets(neighbours, block.points)
+            if shared.pays:
+                return (DualSolution(shared, each) for each in self.equations)
         return (solve_moving(neighbours, len(block.points), e, drift) for e in self.equations)
 
     def too_few(self, solution: Solution) -> np.ndarray:

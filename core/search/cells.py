@@ -6,11 +6,10 @@ from typing import NamedTuple
 
 import numpy as np
 
-from ..compiled import inline, kernel
+from ..compiled import inline, lean_kernel
 from ..grid import Grid
-from ..lanes import LANES
-from .samples import Limits, Neighbours, SampleSearch, record_sample
-from .tree import ANY_SECTOR, NUMBER_BITS, STACK_SIZE, Tree, collect, insert, sector_of
+from .samples import Limits, Neighbours, Room, SampleSearch, record_offset, record_sample
+from .tree import ANY_SECTOR, NUMBER_BITS, Tree, collect, insert, sector_of
 
 # Earlier cells are sought among this many times as many of the nearest lattice points as are
 # wanted. At least a quarter of them are earlier (an eighth in 3-D), but for edges and masks.
@@ -77,11 +76,12 @@ class CellSearch:
         centres = search.scale(targets - search.origin)
         samples = (search.tree, search.coordinates, search.rows)
         lattice = (template, ranks, self.shape)
-        _find_earlier(samples, lattice, cells, targets, centres, search.limits, found)
+        room = search.room(self.capacity)
+        _find_earlier(samples, lattice, cells, targets, centres, search.limits, room, found)
         return search.checked(found)
 
 
-@kernel
+@lean_kernel
 def _find_earlier(
     samples: tuple[Tree, np.ndarray, np.ndarray],
     lattice: tuple[Template, np.ndarray, tuple[int, int, int]],
@@ -89,35 +89,36 @@ def _find_earlier(
     targets: np.ndarray,
     centres: np.ndarray,
     limits: Limits,
+    room: Room,
     found: Neighbours,
 ) -> None:
     tree, coordinates, rows = samples
     template, ranks, shape = lattice
     capacity = found.ids.shape[1]
     most = min(capacity, limits.per_sector)
-    keys, merged = np.empty(capacity, np.int64), np.empty(capacity, np.int64)
-    marks, stack = np.zeros(len(rows), np.int32), np.empty(STACK_SIZE, np.int64)
+    keys, merged, marks, stack = room
     for target in range(len(cells)):
-        cell, count = cells[target], 0
+        cell, count, kept = cells[target], 0, 0
         centre = (centres[target, 0], centres[target, 1], centres[target, 2])
         for sector in range(limits.sectors):
             kept = _earlier_cells(template, sector, ranks, shape, cell, keys, most)
             within = sector if limits.sectors > 1 else ANY_SECTOR
             kept = collect(tree, centre, within, limits.reach, keys, kept, most, marks, 1, stack)
-            for place in range(kept):
+            for place in range(kept if limits.sectors > 1 else 0):
                 count = insert(merged, count, capacity, keys[place])
+        nearest, count = (merged, count) if limits.sectors > 1 else (keys, kept)
         found.counts[target] = count
         for place in range(count):
-            number = merged[place] & NUMBER_BITS
+            number = nearest[place] & NUMBER_BITS
             if number < len(rows):
                 found.ids[target, place] = rows[number]
                 record_sample(found, target, place, coordinates, number, targets, limits.tolerance)
             else:
                 step = np.uint64(number - len(rows))
                 found.ids[target, place] = len(rows) + cell + template.jumps[step]
-                for axis in range(targets.shape[1]):
-                    lag = template.lags[step, axis]
-                    found.offsets[target // LANES, axis, place, target % LANES] = lag
+                for axis in range(3):
+                    if axis < targets.shape[1]:
+                        record_offset(found, target, place, axis, template.lags[step, axis])
 
 
 @inline

@@ -7,7 +7,7 @@ from typing import NamedTuple
 
 import numpy as np
 
-from ..compiled import inline, kernel
+from ..compiled import inline, lean_kernel
 from ..lanes import LANES, aligned, batches_for
 from ..messages import InputError
 from ..models import Model
@@ -16,9 +16,9 @@ from .tree import ANY_SECTOR, NUMBER_BITS, STACK_SIZE, Tree, build_tree, collect
 
 
 class Neighbours(NamedTuple):
-    """The neighbours of a block of targets, nearest first. Target t is lane t % 16 of batch t // 16.
+    """The neighbours of a block of targets, nearest first. Unused places hold 0.
 
-    The block is padded to whole batches with targets that have none. Unused places hold 0.
+    Target t is lane t % 16 of batch t // 16. Targets without neighbours fill the last batch.
     """
 
     ids: np.ndarray  # (targets, capacity)
@@ -38,6 +38,10 @@ class Neighbours(NamedTuple):
         """Values (ids, ...) at the neighbours, as (batches, ..., capacity, LANES)."""
         ids = self.ids.reshape(-1, LANES, self.ids.shape[1])
         return np.ascontiguousarray(np.moveaxis(values[ids], (1, 2), (-1, -2)))
+
+
+# Two lists of keys, a mark for each sample, and a stack of nodes.
+Room = tuple[np.ndarray, np.ndarray, np.ndarray, np.ndarray]
 
 
 class Limits(NamedTuple):
@@ -89,8 +93,13 @@ class SampleSearch:
             barred = barred[leave_out]
         centres = self.scale(targets - self.origin)
         samples = (self.scaled, self.coordinates, self.rows)
-        _find_samples(self.tree, samples, targets, centres, barred, self.limits, found)
+        room = self.room(capacity)
+        _find_samples(self.tree, samples, targets, centres, barred, self.limits, room, found)
         return self.checked(found)
+
+    def room(self, capacity: int) -> Room:
+        keys, more_keys = np.empty((2, capacity + 1), np.int64)
+        return keys, more_keys, np.zeros(len(self.rows), np.int32), np.empty(STACK_SIZE, np.int64)
 
     def checked(self, found: Neighbours) -> Neighbours:
         if self.capacity > MAX_NEIGHBOURS and found.counts.max() > MAX_NEIGHBOURS:
@@ -108,6 +117,12 @@ def coincidence(coordinates: np.ndarray) -> float:
 
 
 @inline
+def record_offset(found: Neighbours, target: int, place: int, axis: int, offset: float) -> None:
+    batch, lane = np.uint32(target // LANES), np.uint32(target % LANES)
+    found.offsets[batch, axis, np.uint32(place), lane] = offset
+
+
+@inline
 def record_sample(
     found: Neighbours,
     target: int,
@@ -117,14 +132,13 @@ def record_sample(
     targets: np.ndarray,
     tolerance: float,
 ) -> None:
-    for axis in range(coordinates.shape[1]):
-        offset = coordinates[np.uint32(number), axis] - targets[target, axis]
-        found.offsets[target // LANES, axis, place, target % LANES] = (
-            offset if abs(offset) > tolerance else 0.0
-        )
+    for axis in range(3):
+        if axis < coordinates.shape[1]:
+            offset = coordinates[np.uint32(number), axis] - targets[np.uint32(target), axis]
+            record_offset(found, target, place, axis, offset if abs(offset) > tolerance else 0.0)
 
 
-@kernel
+@lean_kernel
 def _find_samples(
     tree: Tree,
     samples: tuple[np.ndarray, np.ndarray, np.ndarray],
@@ -132,12 +146,12 @@ def _find_samples(
     centres: np.ndarray,
     barred: np.ndarray,
     limits: Limits,
+    room: Room,
     found: Neighbours,
 ) -> None:
     scaled, coordinates, rows = samples
     capacity = found.ids.shape[1]
-    keys, sector_keys = np.empty(capacity, np.int64), np.empty(limits.per_sector, np.int64)
-    marks, stack = np.zeros(len(rows), np.int32), np.empty(STACK_SIZE, np.int64)
+    keys, sector_keys, marks, stack = room
     count = 0
     for target in range(len(targets)):
         x, y, z = centres[target, 0], centres[target, 1], centres[target, 2]
@@ -158,7 +172,7 @@ def _find_samples(
             )
         else:
             for sector in range(limits.sectors):
-                most = limits.per_sector
+                most = min(limits.per_sector, capacity)
                 kept = collect(
                     tree, (x, y, z), sector, limits.reach, sector_keys, 0, most, marks, mark, stack
                 )

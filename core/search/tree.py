@@ -142,11 +142,12 @@ def collect(
     x, y, z = centre
     if count == capacity:
         reach = min(reach, _reach_of(keys[count - 1]))
+    # Nodes wait as keys too, with their distance from the centre.
     stack[0], depth = 0, 1
     while depth > 0:
         depth -= 1
-        node = np.uint32(stack[depth])
-        if _gap(boxes, node, x, y, z) > reach:
+        node = np.uint32(stack[depth] & NUMBER_BITS)
+        if stack[depth] >> 32 > make_key(reach, 0) >> 32:
             continue
         if sector != ANY_SECTOR:
             may = sector_of(boxes[node, 0] - x, boxes[node, 1] - y, boxes[node, 2] - z)
@@ -155,9 +156,12 @@ def collect(
                 continue
         left = np.uint32(2 * node + 1)
         if left < len(boxes):
-            right_first = _gap(boxes, left, x, y, z) > _gap(boxes, left + 1, x, y, z)
-            stack[depth], stack[depth + 1] = left + (not right_first), left + right_first
-            depth += 2
+            left_gap, right_gap = _gap(boxes, left, x, y, z), _gap(boxes, left + 1, x, y, z)
+            right_first = left_gap > right_gap
+            stack[depth] = make_key(max(left_gap, right_gap), left + (not right_first))
+            depth += max(left_gap, right_gap) <= reach
+            stack[depth] = make_key(min(left_gap, right_gap), left + right_first)
+            depth += min(left_gap, right_gap) <= reach
             continue
         for i in range(np.uint64(spans[node, 0]), np.uint64(spans[node, 1])):
             dx, dy, dz = points[i, 0] - x, points[i, 1] - y, points[i, 2] - z

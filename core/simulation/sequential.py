@@ -13,7 +13,7 @@ from typing import Any, NamedTuple, Protocol
 
 import numpy as np
 
-from ..compiled import kernel
+from ..compiled import lean_kernel
 from ..grid import Grid
 from ..kriging import OrderCorrections
 from ..kriging.systems import require_distinct
@@ -216,12 +216,13 @@ class _Step(NamedTuple):
     drawn: list[Event]
 
 
-@kernel
+@lean_kernel
 def read_state(state: np.ndarray, first: int, values: np.ndarray) -> None:
     """Copy the cells of a state (ids, chunks, LANES) to values (some, cells), within one chunk."""
     count, cells = values.shape
-    chunk, lane, samples = first // LANES, first % LANES, len(state) - cells
-    for start in range(0, cells, 64):
+    chunk, samples = np.uint64(first // LANES), np.uint64(len(state) - cells)
+    for start in range(0, cells, 32):
         for r in range(count):
-            for cell in range(np.uint64(start), np.uint64(min(start + 64, cells))):
-                values[r, cell] = state[np.uint64(samples) + cell, chunk, lane + r]
+            lane = np.uint64(first % LANES + r)
+            for cell in range(np.uint64(start), np.uint64(min(start + 32, cells))):
+                values[r, cell] = state[samples + cell, chunk, lane]

@@ -11,7 +11,7 @@ from typing import NamedTuple
 
 import numpy as np
 
-from ..compiled import inline, kernel
+from ..compiled import inline, lean_kernel
 from ..elementary import sqrt
 from ..lanes import LANES, aligned, batches_for, like, load, store, where
 from ..models import Model
@@ -131,7 +131,7 @@ def _weighted_covariances(
     return matrix.reshape(len(matrix), -1)[:, : len(columns)]
 
 
-@kernel
+@lean_kernel
 def _add_structure(
     matrix: np.ndarray,
     rows: np.ndarray,

@@ -8,7 +8,7 @@ from typing import Any, NamedTuple
 import numpy as np
 from numpy.typing import DTypeLike
 
-from ..compiled import inline, kernel
+from ..compiled import inline, kernel, lean_kernel
 from ..elementary import maximum
 from ..lanes import LANES, aligned, like, load, store, where
 from ..models import Model
@@ -47,6 +47,7 @@ class _Terms(NamedTuple):
     ordinary_from: int
     drift: np.ndarray
     noise: np.ndarray
+    values: np.ndarray
 
 
 def solve(
@@ -56,6 +57,7 @@ def solve(
     ordinary_from: int = SIMPLE,
     drift: np.ndarray | None = None,
     noise: np.ndarray | None = None,
+    values: np.ndarray | None = None,
     support: Support = POINT,
     dtype: DTypeLike = np.float64,
 ) -> Weights:
@@ -65,6 +67,9 @@ def solve(
     each `drift` term (batches, terms, capacity, LANES), given as neighbour minus target. `noise`
     (batches, capacity, LANES) is each neighbour's error variance, and an infinite one leaves the
     neighbour out. In single precision, batches with a poor pivot are solved again in double.
+
+    Given `values` (batches, capacity, LANES), it solves the dual form: the estimate anywhere is the
+    sum of the weights times the covariances, plus the multiplier, all over the sill.
     """
     batches, dimensions, capacity, _ = neighbours.offsets.shape
     terms = _Terms(
@@ -74,6 +79,7 @@ def solve(
         ordinary_from,
         np.empty((batches, 0, capacity, LANES)) if drift is None else drift,
         np.empty((0, capacity, LANES)) if noise is None else noise,
+        np.empty((0, capacity, LANES)) if values is None else values,
     )
     counts = neighbours.counts.reshape(batches, LANES).astype(float)
     constraints = terms.drift.shape[1] + 1
@@ -98,7 +104,7 @@ def solve(
     return result
 
 
-@kernel
+@lean_kernel
 def _solve_batches(
     chosen: np.ndarray,
     offsets: np.ndarray,
@@ -123,8 +129,10 @@ def _solve_batches(
         prior = like(matrix, terms.support_variance)
         if not model.bounded:
             prior = _use_increments(matrix, size, prior)
-        rows = size + 1 + constraints
+        rows, dual = size + 1 + constraints, len(terms.values) > 0
         for j in range(size):
+            if dual:
+                store(matrix, (size, j), load(terms.values, (batch, j)))
             for a in range(constraints):
                 term = like(matrix, 1.0)
                 if a > 0:
@@ -138,7 +146,7 @@ def _solve_batches(
         store(multiplier, (index,), 0.0)
         if constraints > 0:
             for a in range(constraints):
-                store(schur, (constraints, a), 1.0 if a == 0 else 0.0)
+                store(schur, (constraints, a), 1.0 if a == 0 and not dual else 0.0)
             remaining += constrain(matrix, size, size, size + 1, constraints, schur)
             store(multiplier, (index,), load(schur, (constraints, 0)) * terms.sill)
         store(variance, (index,), maximum(remaining, 0.0) * terms.sill)
@@ -186,9 +194,10 @@ def _use_increments(matrix: np.ndarray, size: int, prior: Any) -> Any:
 def weighted_sums(weights: np.ndarray, ids: np.ndarray, values: np.ndarray) -> np.ndarray:
     """Each target's weights (batches, capacity, LANES) times the values (n,) at its ids."""
     sums = np.empty(len(ids))
-    for target in range(len(ids)):
-        total = 0.0
-        for j in range(ids.shape[1]):
-            total += weights[target // LANES, j, target % LANES] * values[np.uint32(ids[target, j])]
-        sums[target] = total
+    for batch in range(len(weights)):
+        for lane in range(LANES):
+            target, total = np.uint32(batch * LANES + lane), 0.0
+            for j in range(ids.shape[1]):
+                total += weights[batch, j, lane] * values[np.uint32(ids[target, j])]
+            sums[target] = total
     return sums

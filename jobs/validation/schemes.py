@@ -18,7 +18,7 @@ from .trial import Predictor
 
 @dataclass(frozen=True, eq=False)
 class Scheme:
-    """`tested` is `data` itself, or a hold-out layer. Without `folds`, all are predicted at once."""
+    """`tested` is `data` itself, or a hold-out layer. Without `folds`, there is one pass."""
 
     data: inputs.Survey
     tested: inputs.Survey
@@ -52,7 +52,7 @@ def read_scheme(
     block_size: float | None,
     seed: int,
 ) -> Scheme:
-    """`cleaning` is the samples' layer, whose rules for missing values the hold-out layer shares."""
+    """`cleaning` is the samples' layer, whose rules for bad values the hold-out layer shares."""
     points = data.samples.coordinates
     if scheme == "hold-out":
         if hold_out is None or not hold_out["columns"].get("hold_out_field"):

@@ -6,7 +6,10 @@ from numpy.testing import assert_allclose
 
 from indikrig.core.grid import Grid
 from indikrig.core.kriging import Kriging, LeaveOneOut, krige, krige_indicators
+from indikrig.core.kriging.dual import DualSolution
+from indikrig.core.kriging.equations import Equations
 from indikrig.core.kriging.order_relations import correct_order_relations
+from indikrig.core.kriging.systems import Systems
 from indikrig.core.messages import DataWarning, InputError
 from indikrig.core.models import IndicatorModel, Model
 from indikrig.core.samples import Samples
@@ -163,3 +166,26 @@ def test_distributions_are_ordered_and_certain_beyond_the_data(seed, simple):
     result = krige_indicators(samples, TARGETS, model, simple=simple)
     assert (np.diff(result.cdf, axis=0) >= 0).all() and result.corrections.counts.sum() > 0
     assert (result.cdf[0] == 0).all() and (result.cdf[-1] == 1).all()
+
+
+@pytest.mark.parametrize("ordinary", [True, False])
+@pytest.mark.parametrize("levels", [None, 3])
+def test_targets_that_share_neighbours_get_the_same_estimates_in_the_dual_form(ordinary, levels):
+    grid = Grid(20, 70, 0.7, 0.6, 41, 37, 50, 0.5, levels)
+    points = np.vstack([scattered(9, 60, grid.dimensions).coordinates, grid.centres()[[77]]])
+    values, noise = np.sin(np.arange(61.0)), np.where(np.arange(61) % 9 == 1, np.inf, 0.0)
+    equations = [Equations(MODEL, ordinary, noise=noise)]
+
+    def estimates(dual):
+        systems = Systems(points, Neighbourhood(8, radius=60), equations, estimates_only=dual)
+
+        def estimate(block):
+            (solution,) = systems.solve(block)
+            assert isinstance(solution, DualSolution) == dual or len(block.points) < 500
+            return solution.apply(values)
+
+        return systems.map(estimate, 1, grid).ravel()
+
+    dual = estimates(True)
+    assert_allclose(dual, estimates(False), atol=1e-10)
+    assert dual[77] == pytest.approx(values[60])

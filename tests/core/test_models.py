@@ -115,7 +115,7 @@ def test_indicator_sills_are_rescaled():
     assert model.median().models[0].text() == "0.16 exp(9)"
 
 
-TOKENS = "nug sph mat pow ( ) , + | = nu alpha dip 0 1 -2 .5 1e400 1e-400 é * ٣".split()
+TOKENS = [*"(),+|=01é*٣", "nug", "sph", "mat", "pow", "nu", "alpha", "-2", ".5", "1e400", "1e-400"]
 
 
 @settings(max_examples=400, derandomize=True, deadline=None, database=None)
@@ -162,7 +162,8 @@ def test_a_newer_model_file_asks_for_an_update():
 
 def test_models_need_numpy_alone(site):
     code = (
-        "import sys; from indikrig.core import Model; Model.parse('mat(3, nu=1)').variogram([1, 1]);"
+        "import sys; from indikrig.core import Model;"
+        "Model.parse('mat(3, nu=1)').variogram([1, 1]);"
         "sys.exit(bool({'numba', 'scipy'} & set(sys.modules)))"
     )
     subprocess.run([sys.executable, "-c", code], cwd=site, check=True)

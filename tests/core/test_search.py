@@ -31,10 +31,10 @@ def nearest_distances(lags, neighbourhood):
     distances, taken, by_sector = np.linalg.norm(scaled, axis=1), [], {}
     for index in np.argsort(distances):
         sector = by_sector.setdefault(tuple(scaled[index] < 0), [])
-        if distances[index] <= neighbourhood.radius:
-            if len(sector) < (neighbourhood.max_per_sector or np.inf):
-                sector.append(index)
-                taken.append(distances[index])
+        has_room = len(sector) < (neighbourhood.max_per_sector or np.inf)
+        if has_room and distances[index] <= neighbourhood.radius:
+            sector.append(index)
+            taken.append(distances[index])
     return taken[: neighbourhood.max_count or None]
 
 

@@ -129,7 +129,6 @@ def test_indicator_realizations_reproduce_proportions_and_variograms(uncondition
         below = (stack <= share).astype(np.float32)
         steps = [step for h in (1, 2, 3, 5, 8, 12, 17, 23, 30) for step in ((h, 0), (0, h))]
         errors = [semivariance(below, r, c) - variogram.variogram([c, -r]) for r, c in steps]
-        print(share, below.mean() - share, np.mean(np.abs(errors)) / variogram.sill)
         assert abs(below.mean() - share) < 0.02
         assert np.mean(np.abs(errors)) < 0.05 * variogram.sill
 
@@ -142,7 +141,6 @@ def test_realizations_show_no_seams_or_grid_pattern(unconditional, axis):
         assert np.abs(roughness / roughness.mean() - 1).max() < 0.12
         # Lines of the coarser lattices would stand out as a period of 2, 4 or 8 cells.
         phases = roughness[:120].reshape(-1, 8).mean(axis=0)
-        print(np.abs(roughness / roughness.mean() - 1).max(), np.ptp(phases) / phases.mean())
         assert np.ptp(phases) < 0.05 * phases.mean()
 
 
@@ -173,7 +171,6 @@ def test_gaussian_realizations_have_the_moments_of_simple_kriging(lu):
     beside_samples, beside_outside = distances.min(axis=1) < 2, outside[distances.argmin(axis=1)]
     for cells in (slice(None), beside_samples, beside_outside):
         for errors in (means.ravel()[cells], variances.ravel()[cells]):
-            print(lu, len(errors), np.sqrt(np.mean(errors**2)), np.abs(errors).max())
             assert len(errors) > 50 and np.sqrt(np.mean(errors**2)) < 1.3
 
 
