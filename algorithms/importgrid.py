@@ -39,7 +39,7 @@ class ImportGrid(parts.Algorithm):
             ),
             parts.Text(
                 "GRID",
-                tr("Grid definition: nx xmn xsiz ny ymn ysiz nz zmn zsiz"),
+                tr("Grid definition (nx xmn xsiz …)"),
                 tr(
                     "For each axis the number of cells, the centre of the first cell and the cell "
                     "size, as in 50 0.5 1 50 0.5 1. If empty, it is taken from the file's header."

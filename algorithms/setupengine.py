@@ -24,7 +24,7 @@ class SetUpEngine(Algorithm):
             "Run this once after installing or updating IndiKrig. It downloads NumPy, SciPy, "
             "numba, rasterio, shapely, matplotlib and Jinja2 into a private folder of your QGIS "
             "profile, and compiles the numerical code for this computer. That takes a few "
-            "minutes, and QGIS's own Python is not changed.\n\n"
+            "minutes, and QGIS's own Python is not changed.\n"
             "Running it again repairs a damaged engine, and keeps one that works. Where the "
             "IndiKrig settings name an interpreter, that one is checked and nothing is installed."
         )

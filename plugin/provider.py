@@ -4,6 +4,7 @@ from __future__ import annotations
 
 import importlib
 import pkgutil
+import sys
 from collections.abc import Iterator
 from pathlib import Path
 
@@ -33,17 +34,19 @@ class IndiKrigProvider(QgsProcessingProvider):
         return "tif"
 
     def loadAlgorithms(self) -> None:
-        for algorithm in algorithm_classes():
-            self.addAlgorithm(algorithm())
+        """Each module of algorithms/ defines one. Its subpackages are shared code."""
+        for found in pkgutil.iter_modules(algorithms.__path__):
+            if found.ispkg:
+                continue
+            try:
+                for algorithm in _algorithms_in(f"{algorithms.__name__}.{found.name}"):
+                    self.addAlgorithm(algorithm())
+            except Exception:  # one damaged file must not take the other algorithms with it
+                sys.excepthook(*sys.exc_info())
 
 
-def algorithm_classes() -> Iterator[type[QgsProcessingAlgorithm]]:
-    """The algorithms that the modules of algorithms/ define. Its subpackages are shared code."""
-    for found in pkgutil.iter_modules(algorithms.__path__):
-        if found.ispkg:
-            continue
-        module = importlib.import_module(f"{algorithms.__name__}.{found.name}")
-        for value in vars(module).values():
-            is_algorithm = isinstance(value, type) and issubclass(value, QgsProcessingAlgorithm)
-            if is_algorithm and value.__module__ == module.__name__:
-                yield value
+def _algorithms_in(module: str) -> Iterator[type[QgsProcessingAlgorithm]]:
+    for value in vars(importlib.import_module(module)).values():
+        is_algorithm = isinstance(value, type) and issubclass(value, QgsProcessingAlgorithm)
+        if is_algorithm and value.__module__ == module:
+            yield value

@@ -8,21 +8,21 @@ WORK=${INDIKRIG_WORK:-${XDG_CACHE_HOME:-$HOME/.cache}/indikrig/checkout-$checkou
 QGIS_PYTHON=/usr/bin/python3
 
 has_qgis() {
-    command -v qgis_process >/dev/null &&
+    command -v qgis_process >/dev/null && command -v xvfb-run >/dev/null &&
         "$QGIS_PYTHON" -c 'import ensurepip, numpy, osgeo, qgis.core' 2>/dev/null
 }
 
 install_qgis() {
     if ! command -v apt-get >/dev/null; then
-        echo "Install QGIS with its Python bindings first: this system has no apt-get." >&2
+        echo "Install QGIS, its Python bindings and Xvfb first: this system has no apt-get." >&2
         exit 1
     fi
     local as_root=(env DEBIAN_FRONTEND=noninteractive)
     [ "$(id -u)" = 0 ] || as_root=(sudo "${as_root[@]}")
-    echo "Installing QGIS with apt."
+    echo "Installing QGIS and Xvfb with apt."
     "${as_root[@]}" apt-get update -q
     "${as_root[@]}" apt-get install -qy --no-install-recommends ca-certificates \
-        fonts-dejavu-core python3-gdal python3-numpy python3-qgis python3-venv qgis
+        fonts-dejavu-core python3-gdal python3-numpy python3-qgis python3-venv qgis xauth xvfb
 }
 
 # Debian 12's qgis_process is a wrapper that passes a flag which the program rejects.

@@ -14,6 +14,7 @@ from indikrig.core.messages import InputError, Message
 from indikrig.engine import Cancelled, EngineError, Settings, pool, process, run_job, stop_workers
 from indikrig.engine.interpreter import Interpreter, find_interpreter, python_in
 from support.processes import is_running, wait_until
+from support.programs import script
 
 
 class Heard:
@@ -88,10 +89,8 @@ def test_a_worker_that_died_while_idle_is_replaced(settings):
 
 
 def test_settings_reach_the_worker_and_the_variables_of_qgis_do_not(settings, monkeypatch):
-    wrapper = settings.home / "another python"
-    wrapper.write_text(f'#!/bin/sh\nprintf Welcome\nexec "{sys.executable}" "$@"\n')
-    wrapper.chmod(0o755)
-    settings = replace(settings, interpreter=str(wrapper))
+    wrapper = script(settings.home, f'printf Welcome; exec "{sys.executable}" "$@"')
+    settings = replace(settings, interpreter=wrapper)
     of_qgis = ["PYTHONPATH", "PROJ_LIB", "GDAL_DATA"]
     for name in of_qgis:
         monkeypatch.setenv(name, "/qgis")

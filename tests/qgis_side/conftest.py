@@ -2,6 +2,7 @@
 
 import os
 import sys
+import traceback
 
 import pytest
 from qgis.core import QgsApplication, QgsProject
@@ -14,6 +15,8 @@ from support.running import run_algorithm
 def plugin(tmp_path_factory):
     os.environ["QT_QPA_PLATFORM"] = "offscreen"
     os.environ["QGIS_CUSTOM_CONFIG_PATH"] = str(tmp_path_factory.mktemp("profile"))
+    # With Python's own hook, PyQt aborts at an exception in a method that QGIS called.
+    sys.excepthook = traceback.print_exception
     application = QgsApplication([], True)
     application.initQgis()
     sys.path.append(os.path.join(QgsApplication.pkgDataPath(), "python", "plugins"))

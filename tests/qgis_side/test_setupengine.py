@@ -11,6 +11,7 @@ from qgis.core import QgsProcessingException
 from indikrig.algorithms.settings import engine_settings
 from indikrig.engine.interpreter import find_interpreter, python_in
 from support.processes import workers_of
+from support.programs import script
 from support.running import Log
 
 
@@ -68,19 +69,14 @@ def test_cancelling_leaves_no_process_and_no_half_built_environment(run, damaged
 
 def test_a_python_without_venv_is_told_what_to_install(run, damaged, tmp_path):
     (tmp_path / "venv.py").write_text("raise SystemExit('ensurepip is not available')")
-    python = tmp_path / "python"
-    python.write_text(f'#!/bin/sh\nPYTHONPATH="{tmp_path}" exec "{sys.executable}" "$@"\n')
-    python.chmod(0o755)
+    python = script(tmp_path, f'PYTHONPATH="{tmp_path}" exec "{sys.executable}" "$@"')
     with pytest.raises(QgsProcessingException, match="(?s)python3-venv.*ensurepip"):
         run("setupengine", PYTHON=python)
     assert is_untouched(damaged)
 
 
 def test_nothing_is_installed_into_an_interpreter_that_the_user_chose(run, monkeypatch, tmp_path):
-    python = tmp_path / "python"
-    python.write_text(f'#!/bin/sh\nexec "{sys.executable}" -S "$@"\n')
-    python.chmod(0o755)
-    monkeypatch.setenv("INDIKRIG_PYTHON", str(python))
+    monkeypatch.setenv("INDIKRIG_PYTHON", script(tmp_path, f'exec "{sys.executable}" -S "$@"'))
     with pytest.raises(QgsProcessingException, match="(?s)cannot serve.*No module named 'numpy'"):
         run("setupengine")
     assert not engine_settings().environment_folder.exists()
