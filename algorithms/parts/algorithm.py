@@ -99,7 +99,6 @@ class Algorithm(QgsProcessingAlgorithm):
             with listening(log):
                 return self._execute(Run(self, dict(parameters), context, feedback), log)
         except Cancelled:
-            context.setLayersToLoadOnCompletion({})
             raise QgsProcessingException(tr("Cancelled. No output was changed.")) from None
         except InputError as error:
             raise QgsProcessingException(str(error)) from None

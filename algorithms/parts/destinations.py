@@ -4,6 +4,7 @@ from __future__ import annotations
 
 import os
 import re
+from abc import ABC, abstractmethod
 from dataclasses import dataclass
 from pathlib import Path
 from typing import Any
@@ -28,7 +29,7 @@ from .values import Definitions
 
 
 @dataclass(frozen=True)
-class Destination(Parameter):
+class Destination(Parameter, ABC):
     """An output. The dialog asks for it if it is a `default` one; the user may skip it.
 
     `needs` names the parameter, or the flag, without which it cannot be made.
@@ -51,8 +52,9 @@ class Destination(Parameter):
             raise InputError("{output} needs {parameter}. Give it, or skip this output.", **names)
         note("{output} is left out, because it needs {parameter}.", **names)
 
+    @abstractmethod
     def claim(self, run: Run) -> None:
-        raise NotImplementedError
+        """Check the destination, and tell the job where to write."""
 
     def text(self, run: Run) -> str:
         """The destination as the user wrote it."""

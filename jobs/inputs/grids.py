@@ -38,7 +38,7 @@ def read_grid(grid: dict[str, Any], data: Survey | None, outputs: Outputs, bands
     wanted = wanted_crs(grid)
     template = _template(grid)
     frame, frame_crs = _frame(grid, template, wanted or (data.source_crs if data else None))
-    crs = data.crs if data else _crs_without_samples(frame, frame_crs, wanted)
+    crs = data.crs if data else _crs_without_samples(grid.get("mask"), frame, frame_crs, wanted)
     mask = None if grid.get("mask") is None else read_shapes(grid["mask"], crs)
     vertical = _levels(grid, data)
 
@@ -46,13 +46,12 @@ def read_grid(grid: dict[str, Any], data: Survey | None, outputs: Outputs, bands
     if template is not None and not in_degrees:
         plan = template
     else:
-        stated = grid.get("extent") is not None or template is not None
-        if stated:
+        if frame is not None:
             bounds = _reprojected(frame, frame_crs, crs)
         else:
             bounds = _around(data) if mask is None else tuple(shapely.total_bounds(mask))
         size = grid.get("cell_size") or _cell_size(bounds, data, bool(vertical), template)
-        plan = _covering(bounds if stated else _snapped(bounds, size), size, crs)
+        plan = _covering(_snapped(bounds, size) if frame is None else bounds, size, crs)
     cells = replace(plan, **vertical)
     if data is not None:
         _check_overlap(cells, data)
@@ -98,16 +97,17 @@ def _frame(
         if not (west < east and south < north and math.isfinite(east - west + north - south)):
             raise InputError("The extent has no area: {extent}.", extent=_extent_text(bounds))
         return bounds, parse_crs(grid["extent"]["crs"]) or assumed
-    if grid.get("mask") is not None:
-        own = parse_crs(grid["mask"]["crs"])
-        corners = [shapely.from_wkb(s, on_invalid="ignore") for s in grid["mask"]["shapes"] if s]
-        return tuple(shapely.total_bounds(corners or [None])), own or assumed
     return None, assumed
 
 
-def _crs_without_samples(frame: Any, frame_crs: CRS | None, wanted: CRS | None) -> CRS | None:
-    if frame is None:
+def _crs_without_samples(
+    mask: dict[str, Any] | None, frame: Any, frame_crs: CRS | None, wanted: CRS | None
+) -> CRS | None:
+    if frame is None and mask is None:
         raise InputError("Without samples, the grid needs an extent, a mask or a raster to match.")
+    if frame is None and mask is not None:
+        frame, frame_crs = shapely.total_bounds(read_shapes(mask, None)), parse_crs(mask["crs"])
+    check_degrees(_lattice(frame), frame_crs, "EXTENT")
     return working_crs(_lattice(frame), frame_crs, wanted)
 
 

@@ -127,13 +127,8 @@ def read_indicator_model(
     given = given_model(model, data.crs, "indicator")
     if given is None:
         used = variograms.fit_indicator_model(data.declustered, thresholds, median=median)
-        for threshold, fitted, varies in zip(used.thresholds, used.models, used.varies):
-            if varies:
-                note(
-                    "Fitted model at {threshold:.6g}: {model}",
-                    threshold=float(threshold),
-                    model=fitted.text(3),
-                )
+        texts = " | ".join(fitted.text(3) for fitted in used.models)
+        note("Fitted models, one per threshold: {models}", models=texts)
     else:
         proportions = data.declustered.proportions(thresholds)
         used = IndicatorModel(thresholds, proportions, getattr(given, "models", given))

@@ -10,7 +10,6 @@ from pathlib import Path
 from typing import Any, TypeVar
 
 import numpy as np
-import rasterio
 from rasterio._err import CPLE_BaseError
 from rasterio.enums import MaskFlags
 from rasterio.errors import NotGeoreferencedWarning, RasterioError
@@ -19,6 +18,7 @@ from rasterio.windows import Window
 from ...core.grid import Grid
 from ...core.messages import InputError, stage
 from ...core.threads import memory_budget
+from ..datasets import open_dataset
 from ..tags import VERSION, from_tags
 from .crs import parse_crs
 from .site import Site
@@ -42,7 +42,8 @@ class InputRaster:
         self._no_data = layer.get("no_data", [])
         with self._reading(), warnings.catch_warnings():
             warnings.simplefilter("ignore", NotGeoreferencedWarning)
-            self.dataset = rasterio.open(self.path)
+            self.dataset = open_dataset(self.path)
+            self._units = np.array([self.dataset.scales, self.dataset.offsets])
         try:
             self.facts = self._read_facts()
         except InputError:
@@ -100,7 +101,7 @@ class InputRaster:
         values[np.isinf(values)] = np.nan
         for low, high in self._no_data:
             values[~((values < precision(low)) | (values > precision(high)))] = np.nan
-        scales, offsets = np.array([dataset.scales, dataset.offsets])[:, np.array(bands) - 1]
+        scales, offsets = self._units[:, np.array(bands) - 1]
         if (scales != 1).any() or offsets.any():
             values = values * scales[:, None, None] + offsets[:, None, None]
         return values

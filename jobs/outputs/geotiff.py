@@ -15,6 +15,7 @@ from rasterio._err import CPLE_BaseError
 from rasterio.errors import RasterioError
 from rasterio.windows import Window
 
+from ..datasets import open_dataset
 from ..inputs.site import Site, transform_of
 from ..tags import to_tags
 
@@ -33,7 +34,7 @@ class GeoTiff:
         # Per band: count, mean, sum of squared deviations, minimum, maximum.
         self._statistics = np.tile([0, 0, 0, np.inf, -np.inf], (len(band_names), 1))
         with self._writing():
-            self._dataset = rasterio.open(
+            self._dataset = open_dataset(
                 path,
                 "w",
                 driver="GTiff",

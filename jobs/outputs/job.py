@@ -8,6 +8,7 @@ import math
 import os
 import re
 import shutil
+import traceback
 from collections.abc import Iterator, Mapping
 from contextlib import closing, contextmanager
 from pathlib import Path
@@ -127,13 +128,23 @@ def job(run: Callable[..., Mapping[str, Any] | None]) -> Callable[..., dict[str,
         made = Outputs(outputs)
         computing = 0.85 if made.report.wanted else 1.0
         with listening(_Recorder(made.report)), rasterio.Env(GDAL_CACHEMAX=_GDAL_CACHE_BYTES):
-            with stage(0, computing):
+            with stage(0, computing), _releasing_generators():
                 numbers = run(outputs=made, **arguments) or {}
             with stage(computing, 1):
                 layout = made.report.write()
         return {**made.results, **numbers, "layout": layout}
 
     return run_and_report
+
+
+@contextmanager
+def _releasing_generators() -> Iterator[None]:
+    """A generator that an error left inside a stage must end now, not during the next job."""
+    try:
+        yield
+    except BaseException as error:
+        traceback.clear_frames(error.__traceback__)
+        raise
 
 
 class _Recorder:

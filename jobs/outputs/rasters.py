@@ -10,12 +10,12 @@ from pathlib import Path
 from typing import Any
 
 import numpy as np
-import rasterio
 from rasterio.vrt import WarpedVRT
 from rasterio.windows import Window
 
 from ...core.grid import Grid
 from ...core.messages import tr
+from ..datasets import open_dataset
 from ..inputs.site import Site, transform_of
 from ..tags import MAP, VERSION
 from .geotiff import GeoTiff
@@ -124,7 +124,7 @@ def _resample(path: str, target: GeoTiff, site: Site) -> None:
     """By nearest neighbour, which keeps distributions ordered and realizations as rough."""
     grid = site.grid
     options = {"transform": transform_of(grid), "width": grid.columns, "height": grid.rows}
-    with rasterio.open(path) as source, WarpedVRT(source, crs=site.crs, **options) as warped:
+    with open_dataset(path) as source, WarpedVRT(source, crs=site.crs, **options) as warped:
         height = max(1, _RESAMPLED_VALUES // (source.count * grid.columns))
         for top in range(0, grid.rows, height):
             window = Window(0, top, grid.columns, min(height, grid.rows - top))

@@ -101,7 +101,7 @@ def write_realizations(
         for batch in batches:
             stack.write_items(first, batch)
             first += len(batch)
-            for values in batch:
+            for values in batch if above is not None or total is not None else ():
                 missing |= np.isnan(values)
                 if above is not None and cutoff is not None:
                     above += exceeds(values, cutoff)

@@ -57,7 +57,7 @@ def _draw_map(figure: Figure, axes: Any, raster: RasterWriter, item: int, dots: 
         title += f", z = {height:g}"
         dots = dots if dots is None else dots[np.abs(dots[:, 2] - height) <= grid.cell_depth / 2]
     if dots is not None:
-        axes.scatter(*dots.T[:2], s=3, c="black", edgecolors="white", linewidths=0.3)
+        axes.scatter(*dots.T[:2], s=7, c="black", edgecolors="white", linewidths=0.4)
     axes.set(xlim=(west, east), ylim=(south, north), xticks=[], yticks=[])
     axes.set_title(textwrap.fill(title, 38))
     axes.spines[:].set_visible(False)

@@ -1,22 +1,27 @@
 """Rasters, tables and reports as they are written, and read again."""
 
 import csv
+import gc
 import io
 import subprocess
 import sys
+import tracemalloc
 from pathlib import Path
+from types import SimpleNamespace
 from xml.etree import ElementTree
 
 import numpy as np
 import pytest
 import rasterio
+import shapely
 from rasterio.crs import CRS
 
 from indikrig.core.distributions import Histogram
 from indikrig.core.grid import Grid
-from indikrig.core.messages import InputError
+from indikrig.core.messages import InputError, listening, progress
 from indikrig.jobs import inputs, outputs
 from indikrig.jobs.inputs.models import read_model_file
+from indikrig.jobs.outputs import Layer, write_maps
 from indikrig.jobs.report import Table
 
 FORMATS = Path(__file__).parents[1] / "fixtures" / "formats"
@@ -48,6 +53,36 @@ def test_rows_and_items_give_the_same_file(tmp_path):
             tags, band = raster.dataset.tags(18), values[5, 2].astype(float)
         assert float(tags["STATISTICS_STDDEV"]) == pytest.approx(np.nanstd(band))
         assert float(tags["STATISTICS_VALID_PERCENT"]) == 80
+
+
+@pytest.mark.parametrize(
+    ("size", "bands", "cause"),
+    [(1e-6, 1, "limit is 2,000,000,000"), (3e-5, 60_000, "MB free"), (3e-5, 70_000, "65,535")],
+)
+def test_huge_grids_are_refused_before_anything_is_allocated(tmp_path, size, bands, cause):
+    mask = {"layer": "m", "crs": None, "shapes": [shapely.box(0, 0, 1, 1).wkb_hex]}
+    made = outputs.Outputs(asking(tmp_path, OUTPUT="huge.tif"))
+    tracemalloc.start()
+    with pytest.raises(InputError, match=cause):
+        inputs.read_grid({"mask": mask, "cell_size": size}, None, made, bands)
+    peak = tracemalloc.get_traced_memory()[1]
+    tracemalloc.stop()
+    assert peak < 10e6
+
+
+def test_a_failed_job_leaves_the_progress_of_the_next_alone(tmp_path):
+    heard = []
+
+    @outputs.job
+    def run(outputs):
+        write_maps(outputs, SITE, {"OUTPUT": Layer("map")}, lambda rows, strip: 1 / 0)
+
+    with pytest.raises(ZeroDivisionError):
+        run(asking(tmp_path, OUTPUT="map.tif", OUTPUT_HTML="report.html"))
+    gc.collect()
+    with listening(SimpleNamespace(progress=heard.append)):
+        progress(1)
+    assert heard == [1]
 
 
 def test_classes_keep_their_names(tmp_path):

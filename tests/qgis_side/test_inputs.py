@@ -151,7 +151,7 @@ SAME_AS_CLEAN = {
         },
         "cells of 328.084 foot",
     ),
-    "percent-free lists": (lambda: None, {"THRESHOLDS": "150;50,0 80"}, "Thresholds: 50, 80, 150"),
+    "loose thresholds": (lambda: None, {"THRESHOLDS": "150;50,0 80"}, "Thresholds: 50, 80, 150"),
 }
 
 
@@ -193,7 +193,7 @@ REFUSED = {
     "1e12 cells": (lambda: None, {"CELL_SIZE": 0.0025}, r"1.06e\+12 cells.* 0.1 is within"),
     "full disk": (
         lambda: None,
-        {"CELL_SIZE": 0.06, "THRESHOLDS": " ".join(map(str, range(30, 129))), "MODEL": None},
+        {"CELL_SIZE": 0.06, "Z_FIELD": "lead", "Z_COUNT": 20000},
         r"need [\d,]+ MB.* MB free. A cell size of [\d.]+ would fit",
     ),
     "100 thresholds": (lambda: None, {"THRESHOLDS": " ".join(map(str, range(100)))}, "is 99"),
@@ -302,6 +302,18 @@ def test_a_mask_is_repaired_and_honoured(krige, clean, crs):
     inside |= (x > 2000) & (abs(y - 1000) < 2 * abs(x - 2500))
     np.testing.assert_allclose(maps(outputs), np.where(inside, clean, np.nan), rtol=1e-6)
     assert "Repaired 2" in outputs.log and not outputs.warnings
+
+
+def test_too_many_points_are_refused_before_they_are_read(krige, examples, tmp_path):
+    (tmp_path / "many.vrt").write_text(
+        f"""<OGRVRTDataSource><OGRVRTLayer name="soil">
+        <SrcDataSource>{examples / "soil.csv"}</SrcDataSource><FeatureCount>10000001</FeatureCount>
+        <GeometryType>wkbPoint</GeometryType>
+        <GeometryField encoding="PointFromColumns" x="x" y="y"/>
+        </OGRVRTLayer></OGRVRTDataSource>"""
+    )
+    with pytest.raises(QgsProcessingException, match="more than 10,000,000 points"):
+        krige(tmp_path / "many.vrt")
 
 
 def test_a_geopackage_without_a_crs_is_not_taken_for_degrees(krige, clean, tmp_path):
