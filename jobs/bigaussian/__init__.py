@@ -1,0 +1,1 @@
+"""The parts of the bi-Gaussian check: its curves, its plot, its verdict and GSLIB's files."""
