@@ -14,7 +14,7 @@ _PER_BAND = ("dtypes", "nodatavals", "mask_flag_enums")
 def open_dataset(path: str, mode: str = "r", **options: Any) -> Any:
     dataset = rasterio.open(path, mode, **options)
     remembered = {name: getattr(dataset, name) for name in _PER_BAND}
-    dataset.__class__ = _without_properties(type(dataset))
+    dataset.__class__ = _without_properties(dataset.__class__)
     vars(dataset).update(remembered, indexes=range(1, dataset.count + 1))
     return dataset
 

@@ -88,6 +88,14 @@ class RasterOutput(Destination):
                 output=run.label(self.name),
                 path=path,
             )
+        style = Path(path).with_suffix(".qml")
+        if style.is_file() and b"<renderer-v2" in style.read_bytes():
+            raise InputError(
+                "The style of {path} would replace {style}, which belongs to a vector layer. "
+                "Choose another name for the output.",
+                path=path,
+                style=style.name,
+            )
         self.stage(run, path)
 
     def finish(self, run: Run, results: dict[str, Any]) -> dict[str, Any]:

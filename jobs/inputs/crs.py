@@ -17,6 +17,7 @@ from ...core.messages import InputError, note, tr, warn
 _CHUNK = 250_000  # rasterio returns Python lists
 _UTM_REACH = 6.0  # degrees of longitude from the central meridian: 0.5% at the equator
 _DISTORTION_LIMIT = 0.02
+_UNITS = {1.0: "metre", 0.3048: "foot", 0.3048006: "US survey foot"}
 
 
 def parse_crs(text: str | None) -> CRS | None:
@@ -47,7 +48,10 @@ def crs_name(crs: CRS | None) -> str:
 
 def length_unit(crs: CRS | None) -> str:
     """The name of the unit of distances, such as "metre"; empty where it is unknown."""
-    return crs.linear_units if crs is not None and crs.is_projected else ""
+    if crs is None or not crs.is_projected:
+        return ""
+    name, metres = crs.linear_units_factor
+    return _UNITS.get(round(metres, 7), str(name))  # programs spell them in many ways
 
 
 def reproject(points: np.ndarray, source: CRS | None, target: CRS | None) -> np.ndarray:

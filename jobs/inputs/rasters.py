@@ -139,7 +139,9 @@ class InputRaster:
         if not self.dataset.count:
             raise self.damaged("0 bands")
         # Tools that pick bands copy the tags, which then describe another file.
-        return facts if bands == self.dataset.count else {"edited": facts.get("format")}
+        if bands == self.dataset.count:
+            return facts
+        return {"edited": "levels" if "levels" in facts else facts.get("format")}
 
 
 def strips_with_progress(grid: Grid, max_cells: int) -> Iterator[tuple[slice, Grid]]:

@@ -6,6 +6,7 @@ import math
 import os
 from collections.abc import Mapping, Sequence
 from dataclasses import dataclass, field
+from functools import cached_property
 from pathlib import Path
 from typing import Any
 
@@ -22,6 +23,7 @@ from .geotiff import GeoTiff
 from .styles import VALUES, Style, raster_qml
 
 _PREVIEW_SIDE = 500
+_TYPICAL_VALUES = 200_000
 _RESAMPLED_VALUES = 4_000_000
 
 
@@ -54,6 +56,10 @@ class RasterWriter:
         shape = math.ceil(grid.rows / self._step), math.ceil(grid.columns / self._step)
         self.previews = {item: np.full(shape, np.nan, np.float32) for item in layer.shown}
         self._names = _band_names(layer, grid)
+        self._typical = [np.empty(0, np.float32)]
+        self._stride = len(self._names) * grid.rows * grid.columns // _TYPICAL_VALUES + 1
+        while math.gcd(self._stride, grid.columns) > 1:  # or some columns would never be met
+            self._stride += 1
         self._file = None
         if path:
             self._file = GeoTiff(path + "~" if site.delivery else path, site, self._names)
@@ -67,9 +73,10 @@ class RasterWriter:
         """Write whole items, from number `first` (counted from 0) on."""
         self._write(values, first, 0, self.site.grid.rows)
 
-    @property
+    @cached_property
     def stops(self) -> list[tuple[float, str]]:
-        return self.layer.style.stops(np.array(list(self.previews.values())))
+        """One colour scale for all bands, once they are written."""
+        return self.layer.style.stops(np.concatenate(self._typical))
 
     def finish(self, facts: Mapping[str, Any]) -> None:
         if self.path is None or self._file is None:
@@ -96,6 +103,7 @@ class RasterWriter:
     def _write(self, values: np.ndarray, first: int, top: int, height: int) -> None:
         block = np.ascontiguousarray(values, np.float32)
         block = block.reshape(-1, self._levels, height, self.site.grid.columns)
+        self._typical.append(block.reshape(-1)[:: self._stride].copy())
         for item, preview in self.previews.items():
             if first <= item < first + len(block):
                 thinned = block[item - first, self.level, -top % self._step :: self._step]

@@ -316,6 +316,12 @@ def test_too_many_points_are_refused_before_they_are_read(krige, examples, tmp_p
         krige(tmp_path / "many.vrt")
 
 
+def test_the_style_of_a_vector_layer_is_not_replaced(krige, tmp_path):
+    point_layer(XY).saveNamedStyle(str(tmp_path / "soil.qml"))
+    with pytest.raises(QgsProcessingException, match="would replace soil.qml"):
+        krige(OUTPUT=tmp_path / "soil.tif")
+
+
 def test_a_geopackage_without_a_crs_is_not_taken_for_degrees(krige, clean, tmp_path):
     path = str(tmp_path / "plain.gpkg")
     options = QgsVectorFileWriter.SaveVectorOptions()
