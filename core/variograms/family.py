@@ -105,7 +105,8 @@ class Family:
                 result[FIRST] += result[SECOND]
             return result
 
-        return sum(share * values for share, (values, _) in zip(shares, parts)), slopes
+        total = sum(share * values for share, (values, _) in zip(shares, parts))
+        return np.asarray(total), slopes
 
     def model(self, parameters: np.ndarray, length: float, variance: float) -> Model:
         """The model in the data's units."""

@@ -10,7 +10,7 @@ import math
 from collections.abc import Sequence
 from dataclasses import dataclass
 from enum import IntEnum
-from typing import Any, Callable
+from typing import Callable
 
 import numpy as np
 
@@ -23,6 +23,9 @@ _EDGE_SLACK = 1e-9
 _RUN = 512
 # Successive pairs tend to share a lag. Spreading them over copies of the sums avoids waiting.
 _COPIES = 4
+
+# What every pass starts with: points, starts, floors, cones, part, parts and tally.
+_Layout = tuple[np.ndarray, np.ndarray, np.ndarray, np.ndarray, int, int, np.ndarray]
 
 
 class Term(IntEnum):
@@ -69,7 +72,7 @@ class PairSearch:
         """Sum a term over the pairs, for each of the sets of values (set, point)."""
         first, second = (self._sorted(values, np.float64) for values in (first, second))
 
-        def run(layout: tuple[Any, ...]) -> np.ndarray:
+        def run(layout: _Layout) -> np.ndarray:
             totals = np.zeros((len(first), len(self._cones), self.lags.count + 1, _COPIES))
             _sum_terms(*layout, int(term), first, second, totals)
             return totals.sum(axis=-1)
@@ -81,7 +84,7 @@ class PairSearch:
         classes = self._sorted(classes, np.uint8)
         shape = (len(classes), len(self._cones), self.lags.count + 1, class_count, class_count)
 
-        def run(layout: tuple[Any, ...]) -> np.ndarray:
+        def run(layout: _Layout) -> np.ndarray:
             totals = np.zeros(shape, np.int64)
             _count_classes(*layout, classes, totals)
             return totals
@@ -106,9 +109,7 @@ class PairSearch:
     def _sorted(self, values: np.ndarray, dtype: type) -> np.ndarray:
         return np.ascontiguousarray(values[:, self._order], dtype=dtype)
 
-    def _gather(
-        self, run: Callable[[tuple[Any, ...]], np.ndarray], max_parts: int = 16
-    ) -> PairSums:
+    def _gather(self, run: Callable[[_Layout], np.ndarray], max_parts: int = 16) -> PairSums:
         # The split depends on the points alone, so that sums do not vary with the thread count.
         parts = min(16, max_parts, 2 * (1 + len(self._order) // 4000))
 
@@ -121,7 +122,9 @@ class PairSearch:
         tally = np.sum(tallies, axis=(0, 3))[:, :-1]
         with np.errstate(invalid="ignore"):
             distances = tally[..., 1] / tally[..., 0] * self.lags.width
-        return PairSums(tally[..., 0].astype(np.int64), distances, sum(totals)[:, :, :-1])
+        return PairSums(
+            tally[..., 0].astype(np.int64), distances, np.sum(totals, axis=0)[:, :, :-1]
+        )
 
 
 def _cone(direction: Direction, unit: float) -> list[float]:

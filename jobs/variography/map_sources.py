@@ -10,7 +10,7 @@ from rasterio.crs import CRS
 from rasterio.windows import Window
 
 from ...core.grid import Grid
-from ...core.messages import InputError, note, progress, tr
+from ...core.messages import InputError, note, progress, tr, warn
 from ...core.samples import Samples
 from ...core.threads import memory_budget
 from ...core.variograms import Lags, VariogramMap, grid_variogram_map, point_variogram_map
@@ -49,6 +49,9 @@ def map_of_points(
     reach = math.hypot(*survey_spans(points)[:2]) / 3
     if reach == 0:
         raise InputError("The samples lie above one another. Use “Variogram” for the vertical.")
+    across, along = np.linalg.eigvalsh(np.cov(points[:, :2].T))
+    if across < 1e-4 * along:
+        warn("The samples lie along one line, so the map cannot show anisotropy.")
     # So many cells that each still holds some tens of pairs.
     count = count or _count(reach / lag if lag else min(math.sqrt(len(points)) / 2, 25))
     lags = Lags(float(f"{reach / count:.2g}") if lag is None else lag, count)

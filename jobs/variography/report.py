@@ -94,7 +94,7 @@ def plot_panels(report: Report, data: Survey, panels: Sequence[Panel], title: st
     else:
         caption = tr(
             "Marks are the samples' variogram, hollow below {count} pairs. Lines are the model. "
-            "The dashed line is the variance of the samples.",
+            "The dotted line is the variance of the samples.",
             count=FEW_PAIRS,
         )
     report.plot(draw, caption, (7.5 if len(panels) == 1 else 9.6, 5), _numbers(panels))
@@ -127,12 +127,15 @@ def draw_panel(axes: Any, panel: Panel, top: float) -> None:
         axes.plot(variogram.distances[solid], shown[solid], linestyle="none", label=label, **style)
         if panel.model:
             curve = sweep.curve(panel.model, variogram.direction, distances)
-            axes.plot(distances, curve, color=style["color"])
+            # Directions often share a curve. Dashes let the one below show through.
+            dashes = "-" if index == 0 else (3 * index, (3, 2))
+            axes.plot(distances, curve, color=style["color"], linestyle=dashes)
     if panel.level is not None:
-        axes.axhline(panel.level, color="#57606a", linestyle="--", linewidth=0.8)
+        axes.axhline(panel.level, color="#57606a", linestyle=":", linewidth=1)
     axes.set(xlim=(0, sweep.lags.reach), ylim=(0, top))
     axes.grid(True)
-    axes.legend(loc="lower left", bbox_to_anchor=(0, 1), ncol=4, borderaxespad=0, handletextpad=0)
+    columns = 4 if axes.get_gridspec().ncols == 1 else 1
+    axes.legend(loc="lower left", bbox_to_anchor=(0, 1), ncol=columns, handletextpad=0, borderpad=0)
 
 
 def draw_pairs(axes: Any, sweep: Sweep, variograms: Sequence[Variogram], label: str) -> None:

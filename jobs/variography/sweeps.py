@@ -20,7 +20,6 @@ from ..inputs import parse_list
 MOST_DIRECTIONS = 7
 # Pairs that a variogram algorithm visits (some ten seconds), and that a side plot does.
 MOST_PAIRS, GLANCE_PAIRS = 4e9, 3e7
-_RANGES_SHOWN = 2.5
 _STRUCTURELESS = 0.85
 
 
@@ -91,7 +90,7 @@ def plan_sweeps(
         if width is None:
             # Dense samples of a short range would spend most lags on the sill.
             least = span * min(1.0, 12 / math.sqrt(len(points)))
-            reach = min(span, max(_RANGES_SHOWN * _range(model, directions), least))
+            reach = min(span, max(_telling_reach(model, directions), least))
             width = float(f"{reach / max(count, 1):.2g}")
         lags = Lags(width, count)
         rows = affordable_rows(points, lags.reach, budget / len(directions), quiet=wishes is None)
@@ -99,7 +98,8 @@ def plan_sweeps(
 
     sweeps = []
     if spans[:2].any():
-        sweeps.append(sweep(flat, float(np.linalg.norm(spans)) / 3, asked.get("lag")))
+        share = min(1.0, max(1 / 3, 8 / len(points)))  # a handful of samples needs all its pairs
+        sweeps.append(sweep(flat, share * float(np.linalg.norm(spans)), asked.get("lag")))
     if is_solid:
         sweeps.append(sweep([steep], spans[2] / 2, asked.get("vertical_lag")))
     if strings is not None:
@@ -177,15 +177,13 @@ def _along(base: Direction, axis: np.ndarray) -> Direction:
     return replace(base, azimuth=round(azimuth), dip=round(dip))
 
 
-def _range(model: Model, directions: Sequence[Direction]) -> float:
-    """The longest range in any of the directions."""
+def _telling_reach(model: Model, directions: Sequence[Direction]) -> float:
+    """Well past the shortest structure, and a little past the longest."""
     if not (model.bounded and model.continuous):
         return math.inf
-    return max(
-        1 / float(np.linalg.norm(structure.scaling(3) @ direction.axis))
-        for structure in model.continuous
-        for direction in directions
-    )
+    axes = np.array([direction.axis for direction in directions]).T
+    ranges = [1 / np.linalg.norm(s.scaling(3) @ axes, axis=0).min() for s in model.continuous]
+    return float(max(2.5 * min(ranges), 1.2 * max(ranges)))
 
 
 def _along_strings(

@@ -133,6 +133,11 @@ def test_noise_is_called_structureless(run, tmp_path):
     assert "little spatial structure" in out.warnings
 
 
+def test_three_samples_are_enough(table):
+    rows = table("variogram", INPUT=point_layer([(0, 0), (30, 0), (0, 40)], v=[1, 2, 4]), FIELD="v")
+    assert column(rows, "experimental")[:2].tolist() == [0.5, 4.5]
+
+
 def test_the_indicator_matrix_matches_gstat(table, soil):
     options = {"THRESHOLDS": "80 130 200 1e6", "MODEL": GIVEN, **FIXTURE_LAGS}
     rows = table("indicatorvariograms", INPUT=soil, FIELD="lead", **options)
