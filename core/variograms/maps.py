@@ -106,7 +106,7 @@ def fit_map(variogram_map: VariogramMap) -> Model:
         f.lag_products(offsets[used] / length),
     )
     # Pairs share their points, so the map weighs about as much as the points, not the pairs.
-    weights *= min(math.sqrt(variogram_map.pairs.sum()), 1e4) / weights.sum()
+    weights *= min(math.sqrt(variogram_map.pairs.sum()), 1e5) / weights.sum()
 
     def fit(shape: f.Structure) -> tuple[float, Model]:
         family = f.Family((shape,), 2, anisotropic=True)

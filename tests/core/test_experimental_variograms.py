@@ -218,11 +218,11 @@ def test_fft_map_equals_the_map_of_the_cells_as_points(stack):
 
 @pytest.mark.parametrize("azimuth", [20, 115])
 def test_a_map_gives_back_its_anisotropy(azimuth):
-    blank = VariogramMap(np.zeros((161, 161)), np.full((161, 161), 500), 1.0, 1.5)
+    blank = VariogramMap(np.zeros((161, 161)), np.full((161, 161), 50_000), 1.0, 1.5)
     values = Model.parse(f"1 nug + 4 sph(70, 25, azimuth={azimuth})").variogram(blank.offsets)
     (found,) = fit_map(VariogramMap(values, blank.pairs, 1.0, 1.5)).continuous
     assert found.shape == "sph" and found.azimuth == pytest.approx(azimuth, abs=1)
-    assert found.ranges == pytest.approx((70, 25), rel=0.04)
+    assert found.ranges == pytest.approx((70, 25), rel=0.02)
 
 
 @pytest.mark.parametrize(
