@@ -4,6 +4,7 @@ from __future__ import annotations
 
 from ..core.messages import tr
 from . import parts
+from .parts import secondary
 
 
 class GaussianSimulation(parts.Algorithm):
@@ -17,6 +18,8 @@ class GaussianSimulation(parts.Algorithm):
             "Draws equally likely maps (realizations) that honour the samples, their histogram "
             "and their variogram, and maps the chance of exceeding a cutoff. Samples and a field "
             "are enough. Without samples it is unconditional, and needs a model and an extent.\n\n"
+            "With secondary rasters, such as elevation, the maps also follow those as closely as "
+            "the samples do.\n\n"
             "It assumes that high and low values are equally continuous. “Bi-Gaussian check” tests "
             "that, and “Indicator simulation” does without it.\n\n"
             "Use the set of realizations for questions about areas and totals, with “Zonal risk” "
@@ -31,6 +34,18 @@ class GaussianSimulation(parts.Algorithm):
             parts.samples(optional=True),
             parts.cutoff(),
             parts.simulation(),
+            secondary.rasters(),
+            parts.Choice(
+                "SECONDARY_METHOD",
+                tr("Use of the secondary rasters"),
+                tr(
+                    "The intrinsic form keeps the variance and the correlation. Plain collocated "
+                    "cosimulation inflates both, and is here for comparison with other programs."
+                ),
+                {"intrinsic": tr("Intrinsic collocated"), "collocated": tr("Collocated")},
+                advanced=True,
+            ),
+            secondary.correlation(),
             parts.Choice(
                 "METHOD",
                 tr("Method"),
@@ -42,8 +57,8 @@ class GaussianSimulation(parts.Algorithm):
                 "TRANSFORM",
                 tr("Transform"),
                 tr(
-                    "Normal scores reproduce any histogram, and the model is theirs. With none, the "
-                    "values are taken to be Gaussian already."
+                    "Normal scores reproduce any histogram, and the model is theirs. With none, "
+                    "the values are taken to be Gaussian already."
                 ),
                 {"normal score": tr("Normal score"), "none": tr("None")},
                 advanced=True,

@@ -4,7 +4,7 @@ from __future__ import annotations
 
 from ..core.messages import tr
 from . import parts
-from .parts import variography
+from .parts import secondary, variography
 
 
 class Variogram(parts.Algorithm):
@@ -22,7 +22,9 @@ class Variogram(parts.Algorithm):
             "azimuths and the estimator change the plot, not the model. To judge a model of your "
             "own, type it under Advanced.\n\n"
             "Give the saved model to another algorithm as its variogram model file. Fit it with "
-            "the transform, trend and drift that you will use there."
+            "the transform, trend and drift that you will use there.\n\n"
+            "With secondary fields, under Advanced, it gives the cross variograms too, and a "
+            "linear model of coregionalization for “Cokriging” or “Multivariate simulation”."
         )
 
     def keywords(self) -> str:
@@ -70,6 +72,7 @@ class Variogram(parts.Algorithm):
                 default=True,
                 advanced=True,
             ),
+            secondary.fields(advanced=True),
             parts.model(),
             variography.working_crs(),
             parts.model_output(default=True),

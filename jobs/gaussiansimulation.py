@@ -11,6 +11,7 @@ from ..core.variograms import fit_model
 from . import inputs
 from .estimation.scores_model import read_scores_model
 from .outputs import Outputs, job, write_realizations
+from .secondary.cosimulation import read_cosimulation
 from .variography import report_variogram
 
 
@@ -28,24 +29,33 @@ def run(
     grid: dict[str, Any],
     search: dict[str, Any],
     tails: dict[str, Any],
+    **options: Any,
 ) -> None:
     ensemble = inputs.read_ensemble(simulation, outputs)
-    data = None if samples is None else inputs.read_samples(samples, grid)
+    if options["correlation"] is not None and not options["secondary"]:
+        warn("CORRELATION plays no part without a secondary raster (SECONDARY).")
+    usable = inputs.covered_by(options["secondary"])
+    data = None if samples is None else inputs.read_samples(samples, grid, usable=usable)
     neighbourhood = inputs.read_search(search, data)
     site = inputs.read_grid(grid, data, outputs, bands=ensemble.count)
-    histogram = None
+    conditioning, histogram, joint = None if data is None else data.samples, None, None
+    if data is not None and transform != "none":
+        if mean:
+            warn("MEAN plays no part with normal scores: the histogram sets the mean.")
+        conditioning, histogram = data.declustered, inputs.read_histogram(tails, data)
     with stage(0, 0.3):
-        if data is None:
-            conditioning, used = None, inputs.read_model(model, site.crs, outputs, None, transform)
-        elif transform == "none":
-            conditioning = modelled = data.samples
+        if options["secondary"]:
+            joint = read_cosimulation(options, data, histogram, transform, model, site, outputs)
+            used = joint.model
+        elif data is None:
+            used = inputs.read_model(model, site.crs, outputs, None, transform)
+        elif histogram is None:
+            modelled = data.samples
             used = inputs.read_model(model, data.crs, outputs, lambda: fit_model(modelled))
-            _check_mean(mean, data, used.sill)
         else:
-            if mean:
-                warn("MEAN plays no part with normal scores: the histogram sets the mean.")
-            conditioning, histogram = data.declustered, inputs.read_histogram(tails, data)
             modelled, used = read_scores_model(model, data, histogram, outputs)
+    if data is not None and histogram is None:
+        _check_mean(mean, data, used.sill)
 
     with stage(0.3, 1):
         result = simulate_gaussian(
@@ -58,10 +68,13 @@ def run(
             mean=mean,
             bootstrap=histogram_uncertainty,
             lu=method == "lu",
+            secondary=joint.secondary if joint else None,
         )
         variable = data or tr("Gaussian field")
         write_realizations(outputs, result.batches(), ensemble.count, variable, site, cutoff)
-    if data is not None:
+    if data is not None and joint is not None:
+        joint.report(outputs, data, transform)
+    elif data is not None:
         report_variogram(outputs.report, data, modelled, used, transform)
 
 

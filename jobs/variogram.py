@@ -12,6 +12,8 @@ from ..core.models import Model
 from ..core.variograms import Estimator, drift_residuals, fit_model
 from . import inputs
 from .outputs import Outputs, job
+from .secondary.joint_variogram import model_jointly
+from .secondary.variables import read_secondary_fields
 from .variography import plan_sweeps, report_variogram, transformed
 from .variography.report import Panel, plot_panels
 from .variography.sweeps import compass, note_sweeps, warn_if_structureless
@@ -29,11 +31,20 @@ def run(
     trend: str,
     drift: list[dict[str, Any]],
     anisotropy: bool,
+    secondary_input: dict[str, Any] | None,
     model: dict[str, Any],
     target_crs: str | None,
 ) -> dict[str, Any]:
     data = inputs.read_samples(samples, {"target_crs": target_crs}, usable=inputs.covered_by(drift))
     outputs.report.about(data)
+    if secondary_input is not None:
+        if estimator != "classical" or trend != "none" or drift or data.columns["string_field"]:
+            raise InputError(
+                "Cross variograms take the classical estimator, and no trend, drift or strings. "
+                "Leave those out, or the secondary fields."
+            )
+        surveys = [data, *read_secondary_fields(secondary_input, samples, data)]
+        return {"MODEL_TEXT": model_jointly(outputs, surveys, transform, lags, anisotropy, model)}
     chosen = transformed(data, transform)
     terms = _drift_terms(data, trend, drift)
     if estimator == "pairwise relative" and terms is not None:

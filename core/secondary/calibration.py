@@ -47,6 +47,8 @@ def calibrate(
     *,
     normal: bool = False,
     correlation: float | None = None,
+    means: ArrayLike | None = None,
+    variances: ArrayLike | None = None,
     names: Sequence[str] = (),
 ) -> Secondary:
     """Standardise and merge covariates, given at the samples (m, n) and over the region (m, k).
@@ -54,7 +56,8 @@ def calibrate(
     With `normal`, each is first turned into its normal scores over the region. Means, variances
     and correlations are those at the weighted samples, so that the secondary variable predicts
     the primary one as a regression does. With a given `correlation`, which is the merged
-    variable's, the means and variances are the region's. The region defaults to the samples.
+    variable's, the means and variances are the region's, unless they are given too. The region
+    defaults to the samples.
     """
     spread = np.atleast_2d(np.asarray(at_samples if region is None else region, dtype=float))
     count = len(spread)
@@ -77,16 +80,14 @@ def calibrate(
         )
 
     shares = None if samples is None else samples.weights
-    basis, basis_shares = (known, shares) if correlation is None else (spread, None)
-    means = np.average(basis, axis=1, weights=basis_shares)
-    deviations = np.sqrt(np.average((basis - means[:, None]) ** 2, axis=1, weights=basis_shares))
-    for name, deviation, mean in zip(names, deviations, means):
-        if not deviation > 1e-12 * abs(mean):
-            raise InputError(
-                "The covariate “{name}” has one value at all samples or over the whole area, so "
-                "it tells nothing. Leave it out.",
-                name=name,
-            )
+    own_means, deviations = _moments(
+        *((known, shares) if correlation is None else (spread, None)), names
+    )
+    centres = own_means if means is None else np.asarray(means, dtype=float)
+    if variances is not None:
+        deviations = np.sqrt(np.maximum(variances, 0.0))
+    if not (centres.shape == deviations.shape == (count,) and deviations.min() > 0):
+        raise InputError("Give one mean and one positive variance for each covariate, or none.")
 
     weights, measured = np.ones(1), np.full(count, np.nan)
     if samples is not None:
@@ -97,7 +98,22 @@ def calibrate(
         correlation = float(weights @ measured)
     elif count > 1:
         weights = weights / math.sqrt(weights @ correlation_matrix(spread) @ weights)
-    return Secondary(tables, means, deviations, weights, correlation, measured)
+    return Secondary(tables, centres, deviations, weights, correlation, measured)
+
+
+def _moments(
+    values: np.ndarray, weights: np.ndarray | None, names: Sequence[str]
+) -> tuple[np.ndarray, np.ndarray]:
+    means = np.average(values, axis=1, weights=weights)
+    deviations = np.sqrt(np.average((values - means[:, None]) ** 2, axis=1, weights=weights))
+    for name, deviation, mean in zip(names, deviations, means):
+        if not deviation > 1e-12 * abs(mean):
+            raise InputError(
+                "The covariate “{name}” is constant at the samples or over the whole area, so it "
+                "tells nothing. Leave it out.",
+                name=name,
+            )
+    return means, deviations
 
 
 def _merged(matrix: np.ndarray, names: Sequence[str], samples: int) -> np.ndarray:

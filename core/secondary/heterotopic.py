@@ -3,11 +3,13 @@
 from __future__ import annotations
 
 from collections.abc import Sequence
+from dataclasses import replace
 
 import numpy as np
 
 from ..kriging.systems import require_distinct
 from ..samples import Samples
+from ..variograms import Direction, Lags, Variogram, cross_variograms
 
 # Fewer shared places than this say too little about a correlation or a cross variogram.
 FEWEST_SHARED = 10
@@ -32,3 +34,26 @@ def shared_counts(values: np.ndarray) -> np.ndarray:
     """(V, V): at how many places both variables of `values` (V, n) are known."""
     known = np.isfinite(values).astype(float)
     return np.asarray(known @ known.T).astype(int)
+
+
+def cross_covariances(
+    coordinates: np.ndarray, pair: np.ndarray, lags: Lags, directions: Sequence[Direction]
+) -> list[Variogram]:
+    """Between a sample of one variable of `pair` (2, n) and one of the other, wherever they lie.
+
+    Samples of the second at places that have the first are left out. With 0 for a missing value,
+    only pairs of unlike samples add to a cross variogram, each minus its product.
+    """
+    first = np.isfinite(pair[0])
+    kinds = np.array([first, np.isfinite(pair[1]) & ~first])
+    centred = np.where(kinds, pair - np.nanmean(pair, axis=1, keepdims=True), 0.0)
+    products, counts = (
+        cross_variograms(coordinates, each, lags, directions)[0, 1]
+        for each in (centred, kinds.astype(float))
+    )
+    found = []
+    for product, count in zip(products, counts):
+        unlike = np.rint(-2 * np.nan_to_num(count.values) * count.pairs).astype(int)
+        values = product.values / np.where(unlike > 0, count.values, np.nan)
+        found.append(replace(product, values=values, pairs=unlike))
+    return found

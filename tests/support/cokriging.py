@@ -1,58 +1,41 @@
-"""A textbook cokriging, and the model and results of tests/fixtures/gstat/coregionalization.R."""
+"""The cases of tests/fixtures/gstat/cokriging.R."""
 
 from pathlib import Path
 
 import numpy as np
 
-from indikrig.core.models import Coregionalization
-from indikrig.core.samples import Samples
-
-ROOT = Path(__file__).parents[2]
-THRESHOLDS = np.array([80.0, 130.0, 200.0])
-MODEL = Coregionalization(
-    "nug + sph(150) + exp(600)",
-    np.array(
-        [
-            [[5, 1, 0, -1], [1, 6, 1, -1], [0, 1, 4, -1], [-1, -1, -1, 2]],
-            [[9, 4, 1, -3], [4, 10, 3, -4], [1, 3, 7, -3], [-3, -4, -3, 4]],
-            [[6, 5, 3, -3], [5, 8, 4, -4], [3, 4, 5, -3], [-3, -4, -3, 3]],
-        ]
-    )
-    / 100,
-)
+ROOT = Path(__file__).resolve().parents[2]
+MODELS = {
+    "soil": "900 nug + 6000 sph(900) | 20 nug - 90 sph(900) | 1 nug + 5 sph(900)",
+    "meuse": "0.05 nug + 0.59 sph(900) | 0.045 nug + 0.54 sph(900) | 0.04 nug + 0.35 sph(900)"
+    " | 0.05 nug + 0.52 sph(900) | 0.04 nug + 0.31 sph(900) | 0.07 nug + 0.24 sph(900)",
+    "walker": "440000 nug + 70000 sph(25) + 95000 exp(90) | 47000 nug + 50000 sph(25)"
+    " + 40000 exp(90) | 22000 nug + 40000 sph(25) + 45000 exp(90)",
+}
+MEANS = {"soil": [130, -10], "meuse": [5.9, 4.8, 3.5], "walker": [270, 280]}
 
 
-def soil():
-    """The lead samples, and the fixture's targets."""
-    table = np.genfromtxt(ROOT / "examples/soil.csv", delimiter=",", names=True)
-    samples = Samples(np.column_stack([table["x"], table["y"]]), table["lead"])
-    return samples, samples.coordinates[:8] + [17, -23]
+def read(path):
+    return np.genfromtxt(path, delimiter=",", names=True)
 
 
-def from_gstat(case, simple, count):
-    """Estimates and variances, each (3, targets)."""
-    path = ROOT / "tests/fixtures/gstat/coregionalization.csv"
-    table = np.genfromtxt(path, delimiter=",", names=True, dtype=None, encoding="utf-8")
-    rows = table[(table["case"] == case) & (table["simple"] == simple) & (table["nmax"] == count)]
-    return rows["estimate"].reshape(3, -1), rows["variance"].reshape(3, -1)
+def survey(case, shared=None):
+    """The places, and the values (V, n) with NaN where one is missing."""
+    if case == "soil":
+        soil = read(ROOT / "examples" / "soil.csv")
+        lead = np.where(np.arange(len(soil)) % 3 == 0, soil["lead"], np.nan)
+        return np.column_stack([soil["x"], soil["y"]]), np.array([lead, -soil["arsenic"]])
+    table = read(shared / "data" / f"{case}.csv")
+    if case == "walker":
+        return np.column_stack([table["X"], table["Y"]]), np.array([table["U"], table["V"]])
+    logs = np.log([table["zinc"], table["lead"], table["copper"]])
+    return np.column_stack([table["x"], table["y"]]), logs
 
 
-def dense_cokriging(points, values, covariance, target, means=None):
-    """The estimates (V,) and error covariances (V, V) from all known `values` (V, n).
-
-    `covariance` turns lag vectors (..., d) into matrices (..., V, V).
-    """
-    variable, row = np.nonzero(np.isfinite(values))
-    among = covariance(points[:, None] - points)
-    left = among[row[:, None], row, variable[:, None], variable]
-    right = covariance(points - target)[row, variable]
-    size, count = len(row), len(values)
-    if means is None:
-        terms = (variable[:, None] == np.arange(count)).astype(float)
-        bordered = np.block([[left, terms], [terms.T, np.zeros((count, count))]])
-        weights = np.linalg.solve(bordered, np.vstack([right, np.eye(count)]))[:size]
-        means = np.zeros(count)
-    else:
-        weights = np.linalg.solve(left, right)
-    errors = among[0, 0] - weights.T @ right - right.T @ weights + weights.T @ left @ weights
-    return means + (values[variable, row] - means[variable]) @ weights, errors
+def gstat(case, simple, count):
+    """The targets, estimates and variances."""
+    path = ROOT / "tests" / "fixtures" / "gstat" / "cokriging.csv"
+    rows = np.genfromtxt(path, delimiter=",", names=True, dtype=None, encoding="utf-8")
+    rows = rows[(rows["case"] == case) & (rows["simple"] == simple) & (rows["nmax"] == count)]
+    assert len(rows) == 10
+    return np.column_stack([rows["x"], rows["y"]]), rows["estimate"], rows["variance"]

@@ -1,0 +1,1 @@
+"""What the jobs that use covariates or several variables share."""
