@@ -4,6 +4,7 @@ from __future__ import annotations
 
 from ..core.messages import tr
 from . import parts
+from .parts import secondary
 from .parts.kriging import drift, error_field, error_method
 
 
@@ -46,6 +47,11 @@ class CrossValidation(parts.Algorithm):
                     "multi-Gaussian": tr("Multi-Gaussian kriging"),
                     "indicator": tr("Indicator kriging"),
                     "median indicator": tr("Median indicator kriging"),
+                    "intrinsic": tr("Intrinsic collocated cokriging"),
+                    "MM1": tr("Collocated cokriging, Markov model I"),
+                    "MM2": tr("Collocated cokriging, Markov model II"),
+                    "simple LMC": tr("Simple cokriging with an LMC"),
+                    "ordinary LMC": tr("Ordinary cokriging with an LMC"),
                 },
                 multiple=True,
                 ticked=1,
@@ -101,6 +107,7 @@ class CrossValidation(parts.Algorithm):
                 advanced=True,
             ),
             *drift(),
+            *secondary.validation(),
             error_method(),
             parts.thresholds(),
             parts.model(),

@@ -33,7 +33,8 @@ def run(
     chosen = [contenders()[key] for key in dict.fromkeys(method)]
     _check_choice(chosen, options["model"], outputs)
     options["drift"] = rasters_for(method, options["drift"])
-    data = inputs.read_samples(samples, usable=inputs.covered_by(options["drift"]))
+    options["samples"], rasters = samples, options["drift"] + options["secondary"]
+    data = inputs.read_samples(samples, usable=inputs.covered_by(rasters))
     split = read_scheme(scheme, data, hold_out, samples, folds, block_size, seed)
     trial = Trial(data, inputs.read_search(search, data), outputs, options)
     cutoffs = [options["cutoff"]]

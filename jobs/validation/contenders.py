@@ -15,6 +15,7 @@ from ...core.validation import Prediction
 from .. import inputs
 from ..estimation.kriging_plan import KrigingPlan
 from ..estimation.scores_model import read_scores_model
+from .cokriging_contenders import cokriging_contenders
 from .trial import Contender, Predictor, Trial, with_normal_errors
 
 
@@ -95,4 +96,5 @@ def contenders() -> dict[str, Contender]:
         "median indicator": Contender(
             tr("Median indicator kriging"), "indicator", partial(_indicator, median=True)
         ),
+        **cokriging_contenders(),
     }
