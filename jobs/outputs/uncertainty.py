@@ -64,7 +64,7 @@ def write_distributions(
             "OUTPUT_PROBABILITY": lambda: result.exceedance(cutoff),
         }
 
-    stack = _distribution_layer(field, thresholds, histogram)
+    stack = distribution_layer(field, thresholds, histogram)
     write_maps(outputs, site, {"OUTPUT": stack, **risk_layers(field, cutoff)}, compute)
     if points is not None and outputs.wants("OUTPUT_POINTS"):
         result = local(points.coordinates)
@@ -129,7 +129,7 @@ def realization_layer(field: str, count: int) -> Layer:
     )
 
 
-def _distribution_layer(field: str, thresholds: np.ndarray, histogram: Histogram) -> Layer:
+def distribution_layer(field: str, thresholds: np.ndarray, histogram: Histogram) -> Layer:
     classes = LocalDistributions(thresholds, np.zeros(len(thresholds)), histogram)
     middle = int(np.argmin(np.abs(histogram.cdf(thresholds) - 0.5)))
     return Layer(
