@@ -4,6 +4,7 @@ from __future__ import annotations
 
 from ..core.messages import tr
 from . import parts
+from .parts import indicators
 
 
 class IndicatorKriging(parts.Algorithm):
@@ -20,25 +21,34 @@ class IndicatorKriging(parts.Algorithm):
             "indicators are kriged. Samples, a field and a cutoff are enough: the thresholds, "
             "variograms and grid are chosen for you, and the report shows them. “Risk maps” "
             "makes quantiles and further maps from the distribution.\n\n"
+            "Text such as <0.5 counts as an interval. Under Advanced, bounds, prior distributions "
+            "and covariate rasters add further soft data. For soil or rock types, tick “The field "
+            "holds classes”.\n\n"
             "The result holds for each cell on its own. For the area or the total above a "
             "cutoff, use “Indicator simulation”."
         )
 
     def keywords(self) -> str:
-        return tr("probability, exceedance, threshold, cutoff, interpolation, risk, ik3d")
+        return tr(
+            "probability, exceedance, threshold, cutoff, interpolation, risk, ik3d, "
+            "cokriging, soft data, non-detects, categorical, facies"
+        )
 
     def parts(self) -> list[parts.Part]:
         return [
-            parts.samples(),
+            indicators.samples(),
             parts.cutoff(),
+            indicators.categorical(),
             parts.Choice(
                 "METHOD",
                 tr("Method"),
                 tr(
                     "Direct gives each threshold its own variogram. Median shares one among all, "
-                    "which is faster and steadier with few samples."
+                    "which is faster and steadier with few samples. Cokriging also weighs the "
+                    "indicators of the adjacent thresholds, or of all, and probability kriging "
+                    "the samples' ranks."
                 ),
-                {"direct": tr("Direct"), "median": tr("Median")},
+                {**indicators.shared_methods(), "probability": tr("Probability kriging")},
             ),
             parts.Choice(
                 "KRIGING_TYPE",
@@ -50,13 +60,16 @@ class IndicatorKriging(parts.Algorithm):
                 {"ordinary": tr("Ordinary"), "simple": tr("Simple")},
                 advanced=True,
             ),
+            indicators.coregionalization(),
             parts.thresholds(),
-            parts.model(indicators=True),
+            *indicators.soft_data(),
+            indicators.model(),
             parts.grid(),
             parts.search(),
             parts.tails(),
             parts.targets(),
             parts.distribution_outputs(),
+            parts.class_outputs(),
             parts.model_output(),
             parts.reports(),
         ]

@@ -4,6 +4,7 @@ from __future__ import annotations
 
 from ..core.messages import tr
 from . import parts
+from .parts import indicators
 
 
 class IndicatorSimulation(parts.Algorithm):
@@ -19,25 +20,34 @@ class IndicatorSimulation(parts.Algorithm):
             "cutoff. High and low values may each have their own continuity.\n\n"
             "Samples, a field and a cutoff are enough: the thresholds, variograms and grid are "
             "chosen for you, and the report shows them.\n\n"
+            "Text such as <0.5 counts as an interval. Under Advanced, bounds, prior distributions "
+            "and covariate rasters add further soft data. For soil or rock types, tick “The field "
+            "holds classes”.\n\n"
             "Unlike a kriged map, a realization is as rough as the real thing. Use the set for "
             "questions about areas and totals, with “Zonal risk” and “Risk maps”."
         )
 
     def keywords(self) -> str:
-        return tr("realizations, probability, exceedance, uncertainty, monte carlo, sis, sisim")
+        return tr(
+            "realizations, probability, exceedance, uncertainty, monte carlo, sis, sisim, "
+            "ordered, soft data, non-detects, categorical, facies"
+        )
 
     def parts(self) -> list[parts.Part]:
         return [
-            parts.samples(),
+            indicators.samples(),
             parts.cutoff(),
+            indicators.categorical(),
             parts.Choice(
                 "METHOD",
                 tr("Method"),
                 tr(
                     "Direct gives each threshold its own variogram. Median shares one among all, "
-                    "which is faster and steadier with few samples."
+                    "which is faster and steadier with few samples. Cokriging also weighs the "
+                    "indicators of the adjacent thresholds, or of all, and puts highs beside lows "
+                    "less often. Ordered does so least of all, and is fast."
                 ),
-                {"direct": tr("Direct"), "median": tr("Median")},
+                {**indicators.shared_methods(), "ordered": tr("Ordered")},
             ),
             parts.Choice(
                 "KRIGING_TYPE",
@@ -50,12 +60,15 @@ class IndicatorSimulation(parts.Algorithm):
                 advanced=True,
             ),
             parts.simulation(),
+            indicators.coregionalization(),
             parts.thresholds(),
-            parts.model(indicators=True),
+            *indicators.soft_data(),
+            indicators.model(),
             parts.grid(),
             parts.search(),
             parts.tails(),
             parts.realization_outputs(),
+            parts.class_outputs(simulated=True),
             parts.model_output(),
             parts.reports(),
         ]

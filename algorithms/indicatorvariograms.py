@@ -4,7 +4,7 @@ from __future__ import annotations
 
 from ..core.messages import tr
 from . import parts
-from .parts import variography
+from .parts import indicators, variography
 
 
 class IndicatorVariograms(parts.Algorithm):
@@ -19,7 +19,7 @@ class IndicatorVariograms(parts.Algorithm):
             "that indicator kriging and indicator simulation need. Samples and a field are "
             "enough.\n\n"
             "Each sample is coded as at most, or above, each threshold. The plot is the matrix of "
-            "all direct and cross variograms of these indicators, with the number of pairs. The "
+            "all direct and cross variograms of these indicators, with each model's misfit. The "
             "models change gradually from threshold to threshold, and are anisotropic only where "
             "the data support it. Lags and azimuths change the plot, not the models.\n\n"
             "The saved model holds the thresholds too. Give it to an indicator algorithm as its "
@@ -41,11 +41,21 @@ class IndicatorVariograms(parts.Algorithm):
             parts.Choice(
                 "FIT",
                 tr("Models to fit"),
-                tr("Direct gives each threshold a model of its own variogram."),
-                {"direct": tr("Direct")},
+                tr(
+                    "Direct models each threshold's own variogram. Linear models of "
+                    "coregionalization (LMCs) add the cross variograms for adjacent or full "
+                    "cokriging. Latent Gaussian models serve ordered simulation and bi-Gaussian "
+                    "cokriging. With any but the first, the report compares all four."
+                ),
+                {
+                    "direct": tr("Direct"),
+                    "adjacent": tr("Adjacent LMCs"),
+                    "full": tr("Full LMC"),
+                    "latent": tr("Latent Gaussian"),
+                },
             ),
             variography.lags(),
-            parts.model(indicators=True),
+            indicators.model(),
             variography.working_crs(),
             parts.model_output(default=True),
             variography.model_text(),

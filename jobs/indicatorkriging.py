@@ -6,47 +6,42 @@ from typing import Any
 
 import numpy as np
 
-from ..core.kriging import IndicatorKriging, OrderCorrections, Targets
+from ..core.kriging import IndicatorKriging, OrderCorrections
+from ..core.kriging.categories import CategoryKriging
 from ..core.messages import stage
 from . import inputs
-from .outputs import Outputs, job, write_distributions
+from .indicators import read_task, report_task
+from .outputs import Outputs, job, write_class_probabilities, write_distributions
 from .report.indicators import report_corrections
-from .variography import report_indicator_variograms
 
 
 @job
-def run(
-    outputs: Outputs,
-    samples: dict[str, Any],
-    cutoff: float | None,
-    thresholds: str | None,
-    method: str,
-    kriging_type: str,
-    grid: dict[str, Any],
-    model: dict[str, Any],
-    search: dict[str, Any],
-    tails: dict[str, Any],
-    targets: dict[str, Any] | None,
-) -> None:
-    data = inputs.read_samples(samples, grid)
-    neighbourhood = inputs.read_search(search, data)
-    points = inputs.read_points(targets, data)
-    histogram = inputs.read_histogram(tails, data)
-    limits = inputs.read_indicator_thresholds(model, thresholds, cutoff, data, histogram)
-    site = inputs.read_grid(grid, data, outputs, bands=len(limits))
+def run(outputs: Outputs, kriging_type: str, targets: dict[str, Any] | None, **shared: Any) -> None:
     with stage(0, 0.4):
-        used = inputs.read_indicator_model(model, limits, data, outputs, method == "median")
+        task = read_task(outputs, None, **shared)
+    data, site, points = task.data, task.site, inputs.read_points(targets, task.data)
+    given = (task.hard, task.model, task.neighbourhood)
+    options: dict[str, Any] = {"simple": kriging_type == "simple", "soft": task.soft}
+    corrections = OrderCorrections.none(len(task.model))
 
-    kriging = IndicatorKriging(data.samples, used, neighbourhood, simple=kriging_type == "simple")
-    corrections = OrderCorrections.none(len(limits))
-
-    def estimate(places: Targets) -> np.ndarray:
+    def distribution(places: Any) -> np.ndarray:
         nonlocal corrections
-        result = kriging.at(places)
+        result = kriging.at(places, task.priors(places))
         corrections += result.corrections
         return result.cdf
 
+    def shares(places: Any) -> np.ndarray:
+        return classes.at(places, task.priors(places)).probabilities
+
     with stage(0.4, 1):
-        write_distributions(outputs, estimate, data, site, limits, histogram, cutoff, points)
-    report_indicator_variograms(outputs.report, data, used)
-    report_corrections(outputs.report, used, corrections)
+        if task.histogram is None:
+            classes = CategoryKriging(*given, **options, priors=task.priors())
+            write_class_probabilities(outputs, shares, data, site, points)
+        else:
+            kriging = IndicatorKriging(*given, **options, priors=task.priors())
+            limits, histogram, cutoff = task.thresholds, task.histogram, shared["cutoff"]
+            write_distributions(
+                outputs, distribution, data, site, limits, histogram, cutoff, points
+            )
+    report_task(outputs.report, task)
+    report_corrections(outputs.report, task.model, corrections)

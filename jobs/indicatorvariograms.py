@@ -4,11 +4,22 @@ from __future__ import annotations
 
 from typing import Any
 
+from ..core.bigaussian import match_latent_model
+from ..core.kriging.methods import fit_linear_models
 from ..core.messages import InputError, stage, tr
+from ..core.samples import Samples
+from ..core.variograms import fit_indicator_model
 from . import inputs
+from .indicators import read_method_model, read_method_thresholds
+from .indicators.soft import within_limits
 from .outputs import Outputs, job
 from .variography import plan_sweeps, report_indicator_variograms
+from .variography.indicator_curves import ThresholdModel, middle_model, model_name
+from .variography.misfit_report import report_misfits
 from .variography.sweeps import note_sweeps
+
+_METHODS = {"direct": "direct", "adjacent": "adjacent", "full": "full", "latent": "ordered"}
+_MOST_COMPARED = 12
 
 
 @job
@@ -22,9 +33,9 @@ def run(
     model: dict[str, Any],
     target_crs: str | None,
 ) -> dict[str, Any]:
-    data = inputs.read_samples(samples, {"target_crs": target_crs})
+    data = within_limits(inputs.read_samples(samples, {"target_crs": target_crs}))
     outputs.report.about(data)
-    limits = inputs.read_indicator_thresholds(model, thresholds, cutoff, data)
+    limits = read_method_thresholds(model, thresholds, cutoff, data)
     low, high = float(data.samples.values.min()), float(data.samples.values.max())
     if not ((limits >= low) & (limits < high)).any():
         raise InputError(
@@ -35,19 +46,36 @@ def run(
             high=high,
         )
     with stage(0, 0.7):
-        used = inputs.read_indicator_model(model, limits, data, outputs)
+        used = read_method_model(model, limits, data, outputs, _METHODS[fit], linear=True)
     sweeps = plan_sweeps(
-        data.samples.coordinates, used.median().models[0], lags, data.column("string_field")
+        data.samples.coordinates, middle_model(used), lags, data.column("string_field")
     )
     note_sweeps(sweeps)
-    report_indicator_variograms(outputs.report, data, used, sweeps)
+    matrices = report_indicator_variograms(outputs.report, data, used, sweeps)
     if not any(model.values()):
         outputs.report.text(
             tr(
                 "Each model starts from what the normal scores imply for its threshold, and "
                 "departs from that as far as its own indicator gives reason to. The models "
                 "change gradually from threshold to threshold, which keeps the kriged "
-                "probabilities in order. They do not depend on the lags."
+                "probabilities in order. Linear and latent models are built on these. None of "
+                "them depends on the lags."
             )
         )
+    if fit != "direct" and outputs.wants("OUTPUT_HTML") and 1 < len(limits) <= _MOST_COMPARED:
+        with stage(0.7, 1):
+            report_misfits(outputs.report, matrices[0], _all_fits(data.declustered, used))
     return {"MODEL_TEXT": str(used)}
+
+
+def _all_fits(samples: Samples, used: ThresholdModel) -> list[ThresholdModel]:
+    """Automatic models of every kind, with the one in use in place of its own kind."""
+    with stage(0, 0.4):
+        direct = fit_indicator_model(samples, used.thresholds)
+    fits: list[ThresholdModel] = [direct]
+    for start, scheme in ((0.4, "adjacent"), (0.7, "full")):
+        with stage(start, start + 0.3):
+            same = getattr(used, "scheme", None) == scheme
+            fits.append(used if same else fit_linear_models(samples, direct, scheme))
+    fits.append(match_latent_model(direct, samples.dimensions))
+    return [used if model_name(fit) == model_name(used) else fit for fit in fits]

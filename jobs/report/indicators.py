@@ -4,14 +4,16 @@ from __future__ import annotations
 
 from ...core.kriging import OrderCorrections
 from ...core.messages import note, tr, warn
-from ...core.models import IndicatorModel
+from ...core.models import IndicatorModel, JointIndicatorModel
 from .content import Table
 from .report import Report
 
 _LARGE_CORRECTION = 0.05
 
 
-def report_corrections(report: Report, model: IndicatorModel, made: OrderCorrections) -> None:
+def report_corrections(
+    report: Report, model: IndicatorModel | JointIndicatorModel, made: OrderCorrections
+) -> None:
     """Say how many probabilities broke the order relations, and by how much."""
     if not made.total:
         return
@@ -33,7 +35,7 @@ def report_corrections(report: Report, model: IndicatorModel, made: OrderCorrect
     report.heading(tr("Order relations"))
     report.text(
         tr(
-            "Each threshold is kriged on its own, so a probability can leave 0 to 1, or fall "
+            "Kriging knows nothing of probabilities, so an estimate can leave 0 to 1, or fall "
             "below that of a lower threshold. It is then clipped, and an upward and a downward "
             "correction are averaged. Many corrections of about 0.01 are usual and harmless."
         )

@@ -10,10 +10,10 @@ from typing import TYPE_CHECKING, Any
 import numpy as np
 
 from ...core.messages import tr
-from ...core.models import IndicatorModel, Model
 from ...core.variograms import Variogram, indicator_variograms
 from ..inputs import Survey
 from ..report import Report, Table
+from .indicator_curves import Curve, ThresholdModel, is_gaussian, middle_model, model_name
 from .report import FEW_PAIRS, MARKERS, distance_label, draw_pairs, require_pairs
 from .sweeps import Sweep, plan_sweeps
 
@@ -33,10 +33,11 @@ class Matrix:
     thresholds: np.ndarray
     sills: np.ndarray
     variograms: list[Variogram]
-    models: Sequence[Model]
+    model: ThresholdModel
+    kept: np.ndarray  # the model's numbers of these thresholds
 
     @classmethod
-    def of(cls, sweep: Sweep, values: np.ndarray, model: IndicatorModel) -> Matrix:
+    def of(cls, sweep: Sweep, values: np.ndarray, model: ThresholdModel) -> Matrix:
         below = np.array([np.mean(values <= threshold) for threshold in model.thresholds])
         kept = np.flatnonzero((below > 0) & (below < 1))
         thresholds, below = model.thresholds[kept], below[kept]
@@ -44,31 +45,41 @@ class Matrix:
         found = indicator_variograms(
             sweep.points, values[sweep.rows], thresholds, sweep.lags, sweep.directions
         )
-        return cls(sweep, thresholds, sills, found, [model.models[k] for k in kept])
+        return cls(sweep, thresholds, sills, found, model, kept)
 
     def curve(self, a: int, b: int, found: Variogram, distances: np.ndarray) -> np.ndarray:
         """The model of two thresholds with a unit sill, or NaN where there is none."""
-        if a != b:
-            return np.full(len(distances), np.nan)
-        return self.sweep.curve(self.models[a].with_sill(1), found.direction, distances)
+        curve: Any = Curve(self.model, self.kept[a], self.kept[b])
+        return self.sweep.curve(curve, found.direction, distances)
+
+    def misfit(self, a: int, b: int) -> float:
+        """The root mean square error in sills, with weights of pairs over distance squared."""
+        squares, weights = [], []
+        for found in self.variograms:
+            used = found.pairs > 0
+            curve = self.curve(a, b, found, found.distances[used])
+            squares.extend((found.values[a, b, used] / self.sills[a, b] - curve) ** 2)
+            weights.extend(found.pairs[used] / (np.flatnonzero(used) + 0.5) ** 2)
+        return float(np.sqrt(np.average(squares, weights=weights))) if weights else np.nan
 
 
 def report_indicator_variograms(
-    report: Report, data: Survey, model: IndicatorModel, sweeps: Sequence[Sweep] | None = None
-) -> None:
+    report: Report, data: Survey, model: ThresholdModel, sweeps: Sequence[Sweep] | None = None
+) -> list[Matrix]:
     """Plot all the variograms, by default along the axes of the median's model; list the models."""
     values = data.samples.values
     splits = (model.thresholds >= values.min()) & (model.thresholds < values.max())
     if not report.wanted or not splits.any() or len(values) < 3:
-        return
+        return []
     report.heading(tr("Indicator variograms"))
     caption = tr(
-        "Direct variograms, with their models as lines, lie on the diagonal, and cross variograms "
-        "below it. Each is divided by its sill in the samples (dashed). Hollow marks rest on fewer "
-        "than {count} pairs. Marks above a frame are left out.",
+        "Direct variograms lie on the diagonal, and cross variograms below it. Each is divided by "
+        "its sill in the samples (dashed). Lines are the models, and each percentage is a model's "
+        "misfit: its root mean square error in sills, weighted towards short lags. Hollow marks "
+        "rest on fewer than {count} pairs. Marks above a frame are left out.",
         count=FEW_PAIRS,
     )
-    planned = sweeps or plan_sweeps(data.samples.coordinates, model.median().models[0])
+    planned = sweeps or plan_sweeps(data.samples.coordinates, middle_model(model))
     matrices = [Matrix.of(sweep, values, model) for sweep in planned]
     if sweeps:
         require_pairs([found for matrix in matrices for found in matrix.variograms], sweeps)
@@ -81,12 +92,15 @@ def report_indicator_variograms(
     numbers = _numbers(matrices)
     for matrix in matrices:
         report.plot(partial(_draw, matrix=matrix, data=data), caption, size, numbers)
+    label = tr("Gaussian variogram") if is_gaussian(model) else tr("Model, with a unit sill")
+    models = model.models
     columns = {
         tr("Threshold"): model.thresholds[splits],
         tr("Declustered share at or below"): model.proportions[splits].round(3),
-        tr("Model, with a unit sill"): [each.with_sill(1).text(3) for each in matrices[0].models],
+        label: [models[k].with_sill(1).text(3) for k in matrices[0].kept],
     }
     report.table(Table.of_columns(columns))
+    return matrices
 
 
 def _draw(figure: Figure, matrix: Matrix, data: Survey) -> None:
@@ -119,11 +133,23 @@ def _draw(figure: Figure, matrix: Matrix, data: Survey) -> None:
         curves = np.array([matrix.curve(*pair, found, along) for pair in pairs])
         axes.plot(*placed(along, curves), color=f"C{index}", linewidth=1.2)
 
+    for corner, pair in zip(corners, pairs):
+        misfit = matrix.misfit(*pair)
+        if np.isfinite(misfit):
+            place = corner + _SIDE * np.array([0.97, 0.04])
+            axes.text(*place, f"{misfit:.0%}", ha="right", fontsize=max(7, 10 - 0.4 * count))
     _label(
         axes, [f"≤ {limit:.5g}" for limit in matrix.thresholds[shown]], matrix.sweep.lags.reach, top
     )
     axes.set(xlabel=distance_label(data), ylabel=tr("Semivariance / sill"))
-    figure.suptitle(tr("Indicator variograms of {field}", field=data.field), fontsize=11)
+    figure.suptitle(
+        tr(
+            "Indicator variograms of {field}. Fit: {fit}",
+            field=data.field,
+            fit=model_name(matrix.model),
+        ),
+        fontsize=11,
+    )
     if count == 1:
         axes.set_xlim(0, 1.55)
         axes.set_xlabel(distance_label(data), x=_SIDE / 2 / 1.55)

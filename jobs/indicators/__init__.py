@@ -1,0 +1,7 @@
+"""What the jobs of the indicator methods share."""
+
+from .models import read_method_model, read_method_thresholds
+from .report import report_task
+from .task import Task, read_task
+
+__all__ = ["Task", "read_method_model", "read_method_thresholds", "read_task", "report_task"]
