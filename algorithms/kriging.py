@@ -5,6 +5,7 @@ from __future__ import annotations
 from ..core.messages import tr
 from . import parts
 from .parts.kriging import drift, error_field, error_method
+from .parts.strings import max_per_string, string_correction, string_field, weights_location
 
 
 class Kriging(parts.Algorithm):
@@ -23,15 +24,24 @@ class Kriging(parts.Algorithm):
             "“Cross-validation” tells which does best.\n\n"
             "A kriged map is smoother than the truth, so it understates the area above a high "
             "limit. For the chance of exceeding one, use indicator or multi-Gaussian kriging, or "
-            "a simulation."
+            "a simulation.\n\n"
+            "Along drillholes or lines, kriging gives large weights to the samples at the ends. A "
+            "string correction, under Advanced, helps where those are unusual, as at the top and "
+            "base of a thin layer. Where the variogram holds throughout, it does harm: every "
+            "correction raises the variance, and the variance map shows by how much. Wrapping and "
+            "Deutsch's measure do not even honour the samples. Cross-validate by whole strings "
+            "before you trust one."
         )
 
     def keywords(self) -> str:
-        return tr("interpolation, ordinary, simple, universal, drift, block, lognormal, kt3d")
+        return tr(
+            "interpolation, ordinary, simple, universal, drift, block, lognormal, kt3d, "
+            "drillholes, string effect"
+        )
 
     def parts(self) -> list[parts.Part]:
         return [
-            parts.samples(error_field()),
+            parts.samples(error_field(), string_field()),
             parts.Choice(
                 "METHOD",
                 tr("Method"),
@@ -65,6 +75,9 @@ class Kriging(parts.Algorithm):
                 advanced=True,
             ),
             error_method(),
+            string_correction(),
+            max_per_string(),
+            weights_location(),
             parts.model(),
             parts.grid(),
             parts.search(),

@@ -2,11 +2,13 @@
 
 from __future__ import annotations
 
+from dataclasses import replace
 from typing import Any
 
 from ..core.messages import stage, warn
 from . import inputs
 from .estimation.kriging_plan import KrigingPlan, rasters_for
+from .estimation.strings import read_strings, report_weights, weights_place
 from .outputs import Outputs, job, write_estimates
 
 
@@ -21,6 +23,9 @@ def run(
     block: bool,
     lognormal: bool,
     error_method: str,
+    string_correction: str,
+    max_per_string: int,
+    weights: dict[str, Any],
     model: dict[str, Any],
     grid: dict[str, Any],
     search: dict[str, Any],
@@ -33,10 +38,25 @@ def run(
     neighbourhood = inputs.read_search(search, data)
     points = inputs.read_points(targets, data)
     site = inputs.read_grid(grid, data, outputs)
-    plan = KrigingPlan(data, method, rasters, degree, mean, error_method == "propagate", lognormal)
+    strings, propagate = (
+        read_strings(data, string_correction, max_per_string),
+        error_method == "propagate",
+    )
+    plan = KrigingPlan(data, method, rasters, degree, mean, propagate, lognormal, strings)
+    sides = site.grid.cell_size if block else None
     with stage(0, 0.3):
         used = plan.read_model(model, outputs)
     with stage(0.3, 1):
-        estimate = plan.estimator(used, neighbourhood, block=site.grid.cell_size if block else None)
-        write_estimates(outputs, estimate, data, site, points)
+        write_estimates(
+            outputs, plan.estimator(used, neighbourhood, block=sides), data, site, points
+        )
+    if outputs.report.wanted and (strings is not None or weights["weights_at"] is not None):
+        place = weights_place(weights, data, site.grid)
+        covariates = [float(each[0]) for each in plan.covariates(place[None])]
+        plans = {"kriging": replace(plan, strings=None), **({"corrected": plan} if strings else {})}
+        found = {
+            key: each.kriging(used, neighbourhood, block=sides).weights_at(place, covariates)
+            for key, each in plans.items()
+        }
+        report_weights(outputs.report, data, place, found)
     plan.report_model(outputs, used)

@@ -5,20 +5,24 @@ from __future__ import annotations
 import math
 from collections.abc import Sequence
 from dataclasses import dataclass
+from typing import NamedTuple, cast
 
 import numpy as np
 from numpy.typing import ArrayLike
 
 from ..messages import InputError
 from ..models import Model
-from ..samples import Samples
+from ..samples import Samples, as_points
 from ..search import Neighbourhood
 from ..solver.stability import stabilised
 from ..solver.weights import POINT
+from ..strings import Strings
 from .drift import Drift
 from .equations import Equations, Solution, block_support
-from .systems import Systems
-from .targets import LeaveOneOut, TargetBlock, Targets, shape_of
+from .moving import MovingSolution
+from .strings import string_systems
+from .targets import LeaveOneOut, TargetBlock, Targets, require_same_dimensions, shape_of
+from .unique import DenseSolution
 
 
 @dataclass(frozen=True, eq=False)
@@ -31,6 +35,14 @@ class Estimate:
     variance: np.ndarray
 
 
+class SampleWeights(NamedTuple):
+    """The samples that inform one estimate, their weights, and the variance of its error."""
+
+    rows: np.ndarray
+    weights: np.ndarray
+    variance: float
+
+
 class Kriging:
     """A kriging of these samples, ready to estimate at any targets.
 
@@ -39,6 +51,7 @@ class Kriging:
     `block` holds the sides of the blocks to estimate. `errors` are the samples' error variances,
     which are filtered out, or with `propagate` only add to the variance (Babak 2008, appendix C).
     With `lognormal`, the model and the mean are those of the natural logarithms.
+    `strings` corrects the weights along drillholes or lines, and the variance is then theirs.
     """
 
     def __init__(
@@ -54,6 +67,7 @@ class Kriging:
         errors: ArrayLike | None = None,
         propagate: bool = False,
         lognormal: bool = False,
+        strings: Strings | None = None,
     ) -> None:
         count, coordinates, values = len(samples), samples.coordinates, samples.values
         variances = None if errors is None else _per_sample(errors, count)
@@ -91,7 +105,9 @@ class Kriging:
             noise=noise,
             support=POINT if block is None else block_support(block, model, samples.dimensions),
         )
-        self._systems = Systems(coordinates, neighbourhood, [self._equations])
+        self._systems = string_systems(
+            coordinates, neighbourhood, self._equations, strings or Strings("none")
+        )
 
     def at(self, targets: Targets, covariates: Sequence[ArrayLike] | None = None) -> Estimate:
         """`covariates` holds the local mean, or each external drift, in the targets' shape."""
@@ -108,6 +124,26 @@ class Kriging:
                 count=len(self._covariates),
             )
         return Estimate(*self._systems.map(lambda block: self._estimate(block, layers), 2, targets))
+
+    def weights_at(self, point: ArrayLike, covariates: Sequence[float] = ()) -> SampleWeights:
+        """`covariates` holds each external drift at the point. Too few neighbours give none."""
+        block = TargetBlock(np.arange(1), as_points(np.reshape(point, (1, -1))))
+        require_same_dimensions(self._systems.coordinates.shape[1], block.points.shape[1])
+        terms = None
+        if self._drift is not None:
+            if len(covariates) != len(self._covariates) or not np.isfinite(covariates).all():
+                raise InputError("The weights need each external drift's value at their place.")
+            values = np.array([covariates], dtype=float)
+            terms = self._drift.terms(block.points, values, self._equations.support)
+        (solution,) = self._systems.solve(block, terms)
+        if self._systems.too_few(solution)[0]:
+            return SampleWeights(np.empty(0, int), np.empty(0), math.nan)
+        variance = float(solution.variance[0])
+        if isinstance(solution, DenseSolution):
+            return SampleWeights(solution.rows, solution.weights[:, 0], variance)
+        moving, count = cast(MovingSolution, solution), solution.counts[0]
+        rows, weights = moving.neighbours.ids[0], moving.solved.weights[0, :, 0]
+        return SampleWeights(rows[:count], weights[:count], variance)
 
     def _estimate(self, block: TargetBlock, layers: list[np.ndarray]) -> np.ndarray:
         covariates = _columns(layers, block.indices)

@@ -15,6 +15,7 @@ from ...core.messages import InputError, note, warn
 from ...core.models import Model
 from ...core.samples import Samples
 from ...core.search import Neighbourhood
+from ...core.strings import Strings
 from ...core.variograms import fit_model
 from .. import inputs
 from ..outputs import Outputs
@@ -44,6 +45,7 @@ class KrigingPlan:
     mean: float | None
     propagate: bool
     lognormal: bool = False
+    strings: Strings | None = None
 
     @property
     def transform(self) -> str:
@@ -114,16 +116,16 @@ class KrigingPlan:
             outputs.report, self.data, self.residuals, model, self.transform, self.drift_terms
         )
 
-    def estimator(
+    def kriging(
         self,
         model: Model,
         neighbourhood: Neighbourhood,
         rows: Any = slice(None),
         block: Sequence[float] | None = None,
-    ) -> Callable[[Targets], Estimate]:
-        """Kriging from these rows of the samples."""
+    ) -> Kriging:
+        """From these rows of the samples."""
         covariates = [each[rows] for each in self.at_samples]
-        kriging = Kriging(
+        return Kriging(
             self.data.samples.subset(rows),
             model,
             neighbourhood,
@@ -134,10 +136,15 @@ class KrigingPlan:
             errors=None if self.errors is None else self.errors[rows],
             propagate=self.propagate,
             lognormal=self.lognormal,
+            strings=None if self.strings is None else self.strings.subset(rows),
         )
+
+    def estimator(self, *arguments: Any, **options: Any) -> Callable[[Targets], Estimate]:
+        """The `kriging` with these arguments, which reads the covariates of its targets."""
+        kriging = self.kriging(*arguments, **options)
 
         def estimate(targets: Targets) -> Estimate:
             own = isinstance(targets, LeaveOneOut)
-            return kriging.at(targets, covariates if own else self.covariates(targets))
+            return kriging.at(targets, None if own else self.covariates(targets))
 
         return estimate

@@ -1,0 +1,150 @@
+"""A survey's strings, and the plot of the kriging weights along them."""
+
+from __future__ import annotations
+
+import math
+from collections.abc import Mapping
+from typing import TYPE_CHECKING, Any
+
+import numpy as np
+
+from ...core.grid import Grid
+from ...core.kriging.linear import SampleWeights
+from ...core.messages import note, tr, warn
+from ...core.strings import Strings
+from .. import inputs
+from ..report import Report, Table
+
+if TYPE_CHECKING:
+    from matplotlib.figure import Figure
+
+_MOST_PANELS, _COLUMNS = 8, 4
+_AROUND = 200  # samples, nearest in plan, that give a place its default height
+
+
+def string_labels(data: inputs.Survey) -> np.ndarray | None:
+    """Each sample's string, from 0. A sample without a name is a string of its own."""
+    codes = data.column("string_field")
+    if codes is None:
+        return None
+    unnamed, field = np.isnan(codes), data.columns["string_field"][0].name
+    labels = np.unique(np.where(unnamed, -unnamed.cumsum(), codes), return_inverse=True)[1]
+    if labels.max() + 1 == len(labels):
+        warn("No two samples share a name in “{field}”, so it defines no strings.", field=field)
+    elif unnamed.any():
+        warn(
+            "{count} samples have no name in “{field}”. Each counts as a string of its own.",
+            count=int(unnamed.sum()),
+            field=field,
+        )
+    note(
+        "“{field}” puts the samples into {count} strings.", field=field, count=int(labels.max()) + 1
+    )
+    return labels
+
+
+def read_strings(data: inputs.Survey, correction: str, limit: int) -> Strings | None:
+    """None where kriging is to be as it is."""
+    labels = string_labels(data)
+    return Strings(correction, labels, limit) if correction != "none" or limit else None
+
+
+def weights_place(weights: dict[str, Any], data: inputs.Survey, grid: Grid) -> np.ndarray:
+    """The place of `parts.strings.weights_location()`, by default the grid's middle."""
+    layer, samples, height = weights["weights_at"], data.samples.coordinates, weights["weights_z"]
+    place = np.reshape(grid.bounds, (2, 2)).mean(axis=0)
+    if layer is not None:
+        given = {**layer, "coordinates": [[*layer["coordinates"][0], 0.0]]}
+        place = points.coordinates[0, :2] if (points := inputs.read_points(given, data)) else place
+    if data.samples.dimensions == 2:
+        return np.asarray(place)
+    if height is None:
+        around = np.argsort(np.linalg.norm(samples[:, :2] - place, axis=1), kind="stable")
+        height = np.median(samples[around[:_AROUND], 2])
+    return np.append(place, height)
+
+
+def report_weights(
+    report: Report, data: inputs.Survey, place: np.ndarray, found: Mapping[str, SampleWeights]
+) -> None:
+    """`found` holds the weights of plain kriging and perhaps the corrected ones, by column name."""
+    where = ", ".join(f"{axis:.10g}" for axis in place)
+    rows = np.unique(np.concatenate([each.rows for each in found.values()]))
+    if len(rows) == 0:
+        warn("There are too few neighbours at {place} to plot their weights.", place=where)
+        return
+    names = {"kriging": tr("Kriging"), "corrected": tr("With the correction")}
+    points, weights = data.samples.coordinates[rows], np.zeros((len(found), len(rows)))
+    for line, each in zip(weights, found.values()):
+        line[np.searchsorted(rows, each.rows)] = each.weights
+    strings = _string_names(data, rows)
+    distances = np.linalg.norm(points - place, axis=1)
+    groups = [np.flatnonzero(strings == name) for name in dict.fromkeys(strings)]
+    groups.sort(key=lambda members: -np.abs(weights[:, members]).sum())
+
+    def draw(figure: Figure) -> None:
+        shown = groups[:_MOST_PANELS]
+        columns = min(len(shown), _COLUMNS)
+        lines = math.ceil(len(shown) / columns)
+        figure.set_size_inches(min(9.6, 3.6 + 2.6 * columns), 1 + 2.6 * lines)
+        grid = figure.subplots(lines, columns, sharey=True, squeeze=False)
+        for axes, members in zip(grid.flat, shown):
+            position, label = distances[members], tr("Distance from the place")
+            if name := strings[members[0]]:
+                position, label = _along(points[members], place)
+                axes.set_title(name[:30])
+            _draw_weights(axes, position, weights[:, members], distances[members], bool(name))
+            axes.set_xlabel(label)
+        for axes in grid.flat[len(shown) :]:
+            axes.set_visible(False)
+        for axes in grid[:, 0]:
+            axes.set_ylabel(tr("Weight"))
+        grid[0, 0].legend(grid[0, 0].lines[: len(found)], [names[key] for key in found])
+
+    report.heading(tr("Weights at {place}", place=where))
+    summary = [
+        [names[key], len(each.rows), line.sum(), line.max(), line.min(), each.variance]
+        for (key, each), line in zip(found.items(), weights)
+    ]
+    header = ["", tr("Samples"), tr("Sum"), tr("Largest"), tr("Smallest"), tr("Variance")]
+    report.table(Table(header, summary))
+    caption = tr("The weight of each neighbour. The ring marks the nearest.")
+    if strings.any():
+        caption = tr(
+            "The weights along {shown} of the {count} strings among the neighbours, the weightiest "
+            "first. A ring marks each string's nearest sample.",
+            shown=min(len(groups), _MOST_PANELS),
+            count=len(groups),
+        )
+    numbers = {"string": strings, **dict(zip("xyz", points.T)), "distance": distances}
+    report.plot(draw, caption, numbers=Table.of_columns({**numbers, **dict(zip(found, weights))}))
+
+
+def _string_names(data: inputs.Survey, rows: np.ndarray) -> np.ndarray:
+    if not data.columns.get("string_field"):
+        return np.full(len(rows), "", object)
+    (column,) = data.columns["string_field"]
+    codes = np.nan_to_num(column.values[rows]).astype(int)
+    return np.array(["", *column.labels], object)[codes]
+
+
+def _along(points: np.ndarray, place: np.ndarray) -> tuple[np.ndarray, str]:
+    """Heights on a steep string, and else the distance along it from the point abreast."""
+    axis = np.linalg.svd(points - points.mean(axis=0), full_matrices=False)[2][0]
+    if len(place) == 3 and (len(points) == 1 or abs(axis[2]) > 0.7):
+        return points[:, 2], tr("Height")
+    axis = axis * np.sign(axis[np.abs(axis).argmax()])
+    return (points - place) @ axis, tr("Distance along the string")
+
+
+def _draw_weights(
+    axes: Any, position: np.ndarray, weights: np.ndarray, distances: np.ndarray, joined: bool
+) -> None:
+    order, nearest = np.argsort(position), distances.argmin()
+    for line, marker, dashes in zip(weights, "so", ("--", "-")):
+        axes.plot(position[order], line[order], marker=marker, ls=dashes if joined else "none")
+    axes.plot(position[nearest], weights[-1, nearest], "o", ms=11, mfc="none", color="black")
+    axes.axhline(0, color="#57606a", lw=0.8, zorder=0)
+    axes.locator_params(axis="x", nbins=4)
+    axes.margins(x=0.08, y=0.08)
+    axes.grid(axis="y")
