@@ -15,7 +15,7 @@ from ..core.models import Model, Structure
 from . import inputs
 from .outputs import Layer, Outputs, RasterWriter, job, styles
 from .report.decisions import report_sites
-from .risk.stacks import check_stack, measured_grid, read_cutoff
+from .risk.stacks import check_stack, measured_grid, read_cutoff, size_unit
 from .tags import DISTRIBUTION
 
 _CANDIDATES = 3000
@@ -40,12 +40,13 @@ def run(
     if range is not None:
         model = Model((Structure("exp", 1.0, (range,)),))
     elif stack.kind == DISTRIBUTION:
-        model = remaining_error_model(_stored_model(stack, cutoff), remaining)
+        indicator = stack.facts.get("algorithm") == "indicatorkriging"
+        model = remaining_error_model(_stored_model(stack, cutoff), remaining, indicator)
     else:
         model = fit_error_model(points, values)
     note("Variogram of the errors: {model}.", model=model.text(3))
     with stage(0.5, 1):
-        plan = choose_sites(points, chances, model, count)
+        plan = choose_sites(points, chances, model, count, uncertain / len(cells))
     if len(plan.sites) < count:
         warn(
             "Only {found} samples are proposed: by the errors' variogram, more would gain nothing.",
@@ -61,7 +62,9 @@ def run(
     sites = stack.site.grid.centres(cells[plan.sites])
     name = tr("{field}: next samples for {cutoff:g}", field=stack.field, cutoff=cutoff)
     outputs.features("OUTPUT", name, columns, "gain", points=sites, crs=stack.crs)
-    report_sites(outputs.report, picture, sites, columns, float(left[0]), cutoff)
+    report_sites(
+        outputs.report, picture, sites, columns, float(left[0]), size_unit(stack.site), cutoff
+    )
 
 
 def _risk(chance: np.ndarray) -> np.ndarray:

@@ -14,7 +14,7 @@ from . import inputs
 from .outputs import Outputs, job, styles
 from .report.decisions import report_zones
 from .risk.cover import cover_matrix
-from .risk.stacks import check_stack, measured_grid, read_cutoff, unit_lengths
+from .risk.stacks import check_stack, read_cutoff, size_unit, unit_lengths
 from .tags import REALIZATIONS
 
 _WELL_COVERED = 0.9
@@ -54,8 +54,12 @@ def run(
 
 
 def _sums(stack: inputs.UncertaintyRaster, shapes: np.ndarray, cutoff: float) -> np.ndarray:
-    measured_grid(stack.site)  # says so if the areas are converted to metres
-    note("{zones} zones and {count} realizations.", zones=len(shapes), count=stack.count)
+    note(
+        "{zones} zones and {count} realizations. Sizes are in {unit}.",
+        zones=len(shapes),
+        count=stack.count,
+        unit=size_unit(stack.site),
+    )
     sums = np.zeros((4, len(shapes), stack.count))
     for rows, strip in stack.strips():
         cover = cover_matrix(shapes, strip)

@@ -36,39 +36,47 @@ class SamplingPlan:
 
 
 def choose_sites(
-    points: np.ndarray, exceedance: np.ndarray, error_model: Model, count: int
+    points: np.ndarray,
+    exceedance: np.ndarray,
+    error_model: Model,
+    count: int,
+    cells_per_point: float = 1.0,
 ) -> SamplingPlan:
     """Pick places one by one, each to cut the expected misclassification most, given those before.
 
     `points` (n, d) stand for equal areas, and are both the candidates and the places to classify.
     Time and memory grow with n squared. `error_model` is the variogram of the present errors,
-    of any sill. Fewer than `count` are picked if nothing more is to be gained.
+    of any sill. A sample settles its own cell, which is one of the `cells_per_point` that its
+    point stands for. Fewer than `count` are picked if nothing more is to be gained.
     """
     if count < 1:
         raise InputError("At least one sample is needed, but {count} was given.", count=count)
     model = error_model.with_sill(1.0)
-    structured = Model(model.continuous) if model.continuous else model
-    noise = 1 - structured.sill  # a sample is a point, so it settles not even its own cell
+    noise = model.nugget + 1e-4
     covariance = np.empty((len(points), len(points)), dtype=np.float32)
     for start in range(0, len(points), 256):
-        covariance[start : start + 256] = structured.covariance_between(
-            points[start : start + 256], points
-        )
+        rows = slice(start, start + 256)
+        covariance[rows] = model.covariance_between(points[rows], points)
+    np.fill_diagonal(covariance, 1 - model.nugget)
     margins = ndtri(np.clip(exceedance, 1e-12, 1 - 1e-12))
     table = _risk(margins[:, None], np.linspace(0, 1, _TABLE_STEPS + 1) ** 2).astype(np.float32)
     explained = np.zeros(len(points))
     misclassified = [_risk(margins, explained).sum()]
     sites: list[int] = []
     update = np.zeros(len(points), dtype=np.float32)
+    unsettled = np.ones(len(points))
     for _ in range(min(count, len(points))):
-        after = _risk_after_each(covariance, update, noise + 1e-4, explained, table)
+        after = _risk_after_each(covariance, update, noise, explained, table)
+        variances = np.maximum(covariance.diagonal(), 0) + noise
+        own = np.minimum(explained + covariance.diagonal() ** 2 / variances, 1.0)
+        after -= _risk(margins, own) / cells_per_point
         after[sites] = np.inf
         site = int(np.argmin(after))
-        update = covariance[site] / np.float32(
-            np.sqrt(max(covariance[site, site], 0) + noise + 1e-4)
-        )
+        update = (covariance[site] / np.sqrt(variances[site])).astype(np.float32)
         explained = np.minimum(explained + update**2, 1.0)
-        remaining = _risk(margins, explained).sum()
+        unsettled[site] -= 1 / cells_per_point
+        table[site] *= unsettled[site]
+        remaining = _risk(margins, explained) @ unsettled
         if misclassified[-1] - remaining < 1e-6:
             break
         sites.append(site)
@@ -77,20 +85,29 @@ def choose_sites(
     return SamplingPlan(np.array(sites, dtype=int), np.array(misclassified))
 
 
-def remaining_error_model(model: Model, remaining: float) -> Model:
+def remaining_error_model(model: Model, remaining: float, indicator: bool = False) -> Model:
     """The variogram of kriging errors whose variance is the share `remaining` of the model's sill.
 
     Errors vary over short distances as the variable does, but level off at their lower variance.
+    An `indicator` is less correlated than the hidden variable behind it, so its nugget is lowered
+    by the arcsine law.
     """
     if not model.continuous:
         return model
     structured = model.sill - model.nugget
     share = float(np.clip((remaining * model.sill - model.nugget) / structured, 0.2, 1.0))
+    correlated = share * structured / (share * structured + model.nugget)
+    if indicator:
+        correlated = float(np.sin(np.pi / 2 * correlated))
     shrunk = (
-        replace(part, sill=part.sill * share, ranges=tuple(r * share for r in part.ranges))
+        replace(
+            part,
+            sill=part.sill * correlated / structured,
+            ranges=tuple(r * share for r in part.ranges),
+        )
         for part in model.continuous
     )
-    return Model((Structure("nug", model.nugget), *shrunk)).with_sill(1.0)
+    return Model((Structure("nug", 1 - correlated), *shrunk))
 
 
 def fit_error_model(points: np.ndarray, values: np.ndarray) -> Model:

@@ -141,7 +141,7 @@ def _count_cells(axes: np.ndarray, size: float, across: list[int]) -> tuple[floa
         cells = _distinct(cells, strides[-1])
         occupied += len(cells)
         for stride in strides[across]:
-            gaps += np.count_nonzero(_has(cells, cells + 2 * stride) & ~_has(cells, cells + stride))
+            gaps += int((_has(cells, cells + 2 * stride) & ~_has(cells, cells + stride)).sum())
     return occupied / len(origins), gaps / len(origins) / len(across)
 
 

@@ -50,7 +50,6 @@ def _class_count(counts: np.ndarray) -> int:
 
 def _level(masses: np.ndarray, classes: int) -> np.ndarray:
     """Cap the heaviest values at one class each, so that the others share the remaining classes."""
-    heaviest = np.sort(masses)[::-1][:classes]
-    rest = 1 - np.concatenate([[0.0], np.cumsum(heaviest[:-1])])
+    rest = np.cumsum(np.sort(masses))[::-1][:classes]  # without the 0, 1, 2, ... heaviest
     capped = np.minimum(masses, np.min(rest / np.arange(classes, 0, -1)))
     return capped / capped.sum()

@@ -47,7 +47,7 @@ def back_transform(
     `out` is a contiguous array like `scores`, and may be `scores` itself.
     """
     scores = np.asarray(scores)
-    scores = np.require(scores, np.float32 if scores.dtype == np.float32 else float, "CW")
+    scores = np.require(scores, np.float32 if scores.dtype == np.float32 else float, ["C", "W"])
     if out is None:
         out = np.empty_like(scores)
     elif not (out.flags.c_contiguous and out.shape == scores.shape):
@@ -77,7 +77,7 @@ def _table(histogram: Histogram) -> tuple[np.ndarray, np.ndarray]:
 def _look_up(scores: np.ndarray, pieces: np.ndarray, first: np.ndarray, out: np.ndarray) -> None:
     """scores, out (n,); pieces (m, 3) of score, value and slope; first: each slot's first piece."""
     for i in range(len(scores)):
-        score = np.float64(scores[i])
+        score = float(np.float64(scores[i]))
         if np.isnan(score):
             out[i] = np.nan
             continue

@@ -3,7 +3,7 @@
 from __future__ import annotations
 
 from collections.abc import Mapping
-from typing import TYPE_CHECKING
+from typing import TYPE_CHECKING, Any
 
 import numpy as np
 
@@ -44,10 +44,8 @@ def report_zones(
             axes.hlines(rows, low, high, linewidth=4, alpha=0.45)
             axes.plot(middle, rows, "o")
             axes.set_xlabel(title)
-            axes.locator_params(axis="x", nbins=4)
-            axes.xaxis.set_major_formatter(
-                lambda value, _: shown(value) if abs(value) < 1e7 else f"{value:.3g}"
-            )
+            axes.locator_params(axis="x", nbins=3)
+            axes.xaxis.set_major_formatter(lambda value, _: shown(value))
             axes.grid()
         panels[0].axvline(cutoff, color="C1", linestyle="--", linewidth=1)
         panels[0].set_yticks(rows, [names[zone][:24] for zone in top])
@@ -61,7 +59,7 @@ def report_zones(
     )
     numbers = Table.of_columns({"zone": names, **columns})
     report.plot(draw, caption, (9.5, 1.2 + 0.22 * len(top)), numbers)
-    table = {
+    table: dict[str, Any] = {
         tr("Zone"): [names[zone] for zone in top],
         tr("Chance of a mean above {cutoff:g}", cutoff=cutoff): columns["prob"][top].round(3),
         **{title: columns[name][top] for name, title in titles.items()},
@@ -91,7 +89,7 @@ def report_multistep(
             (line,) = axes.plot(
                 distances[index], mean[index], marker="o", markersize=3, label=label
             )
-            band = {"color": line.get_color(), "alpha": 0.12, "linewidth": 0}
+            band: dict[str, Any] = {"color": line.get_color(), "alpha": 0.12, "linewidth": 0}
             axes.fill_between(distances[index], low[index], high[index], **band)
         axes.plot(
             distances[0], independent[0], "--", color="#8c959f", label=tr("Independent cells")
@@ -127,17 +125,16 @@ def report_sites(
     sites: np.ndarray,
     columns: Columns,
     misclassified: float,
+    unit: str,
     cutoff: float,
 ) -> None:
     left = np.append(misclassified, columns["remaining"])
-    solid = sites.shape[1] == 3
-    measure = tr("Expected misclassified volume") if solid else tr("Expected misclassified area")
 
     def draw(figure: Figure) -> None:
         from matplotlib.colors import LinearSegmentedColormap
         from matplotlib.patheffects import withStroke
 
-        places, curve = figure.subplots(1, 2, width_ratios=[3, 2])
+        places, gains = figure.subplots(1, 2, width_ratios=[3, 2])
         west, south, east, north = chance.site.grid.bounds
         ramp = LinearSegmentedColormap.from_list("", [colour for _, colour in chance.stops])
         image = places.imshow(
@@ -152,23 +149,24 @@ def report_sites(
         figure.colorbar(image, ax=places, label=label, shrink=0.7)
         places.plot(*sites[:, :2].T, "o", color="white", markeredgecolor="black", markersize=6)
         halo = [withStroke(linewidth=2.5, foreground="white")]
-        for rank, site in zip(columns["rank"][:_MOST_LABELS], sites):
+        for rank, site in reversed(list(zip(columns["rank"][:_MOST_LABELS], sites))):
             places.annotate(
-                str(rank), site[:2], (4, 4), textcoords="offset points", path_effects=halo
+                str(rank), site[:2], (4, 4), textcoords="offset points", path_effects=halo, size=8
             )
         places.locator_params(nbins=4)
         places.ticklabel_format(style="plain")
-        curve.plot(left, marker="o", markersize=3)
-        curve.set(xlabel=tr("Further samples"), ylabel=measure, ylim=(0, 1.05 * misclassified))
-        curve.locator_params(axis="x", integer=True)
-        curve.yaxis.set_major_formatter(lambda value, _: shown(value))
-        curve.grid()
+        gains.bar(columns["rank"], columns["gain"])
+        gains.set(xlabel=tr("Sample"), ylabel=tr("Expected gain ({unit})", unit=unit))
+        gains.locator_params(axis="x", integer=True)
+        gains.yaxis.set_major_formatter(lambda value, _: shown(value))
+        gains.grid(axis="y")
 
     report.heading(tr("Proposed samples"))
     report.verdict(
         tr(
             "{count} further samples are expected to cut the misclassification by {share:.0%}, "
-            "from {before} to {after}.",
+            "from {before} to {after} {unit}.",
+            unit=unit,
             count=len(sites),
             share=1 - left[-1] / misclassified,
             before=shown(misclassified),
@@ -176,9 +174,11 @@ def report_sites(
         )
     )
     axes = dict(zip("xyz", sites.T))
-    caption = tr("The samples in their order of choice, and what each is expected to leave.")
+    caption = tr(
+        "The samples in their order of choice, and the misclassification that each should remove."
+    )
     report.plot(draw, caption, (9.5, 5), Table.of_columns({**axes, **columns}))
-    table = {
+    table: dict[str, Any] = {
         tr("Rank"): columns["rank"],
         **{name: [f"{value:.9g}" for value in values] for name, values in axes.items()},
         tr("Probability"): columns["prob"].round(2),

@@ -9,8 +9,8 @@ from numpy.typing import ArrayLike
 from rasterio.windows import Window
 
 from ...core.grid import Grid
-from ...core.messages import InputError, note, warn
-from ..inputs import Site, UncertaintyRaster
+from ...core.messages import InputError, note, tr, warn
+from ..inputs import Site, UncertaintyRaster, length_unit
 from ..outputs import Outputs
 from ..tags import DISTRIBUTION
 
@@ -88,3 +88,10 @@ def measured_grid(site: Site) -> Grid:
     east, north = unit_lengths(site, (grid.top + grid.bounds[1]) / 2)
     width, height = float(grid.cell_width * east), float(grid.cell_height * north)
     return replace(grid, cell_width=width, cell_height=height)
+
+
+def size_unit(site: Site) -> str:
+    """The unit of areas, or in 3-D of volumes."""
+    in_degrees = site.crs is not None and site.crs.is_geographic
+    length = "m" if in_degrees else length_unit(site.crs) or tr("map units")
+    return length.replace("metre", "m") + ("²" if site.grid.levels is None else "³")

@@ -85,6 +85,14 @@ def test_the_promised_gain_is_what_sampling_delivers_and_beats_simple_rules():
     assert misclassified(plan.sites) < min(map(misclassified, rivals))
 
 
+def test_without_correlation_the_most_doubtful_cells_are_picked():
+    plan = choose_sites(POINTS[:4], np.array([0.9, 0.45, 0.02, 0.7]), Model.parse("1 nug"), 2)
+    assert plan.sites.tolist() == [1, 3]
+    np.testing.assert_allclose(plan.misclassified, [0.87, 0.42, 0.12])
+    plan = choose_sites(POINTS[:2], np.array([0.9, 0.45]), Model.parse("99 nug + 1 sph(1)"), 1, 10)
+    assert plan.misclassified[0] - plan.misclassified[1] == pytest.approx(0.045, abs=1e-3)
+
+
 def test_nothing_is_picked_where_all_is_certain():
     assert len(choose_sites(POINTS, MARGIN > 0, Model.parse("1 exp(10)"), 3).sites) == 0
 
@@ -100,3 +108,5 @@ def test_kriging_errors_keep_the_slope_at_the_origin():
     model = Model.parse("0.1 nug + 0.9 sph(10)")
     errors = remaining_error_model(model, 0.5).with_sill(0.5)
     assert errors.variogram([0.2, 0]) == pytest.approx(model.variogram([0.2, 0]), rel=1e-3)
+    hidden = remaining_error_model(Model.parse("2 nug + 1 sph(10)"), 1.0, indicator=True)
+    assert hidden.nugget == pytest.approx(0.5)  # signs correlate by 1/3 where normals do by 1/2

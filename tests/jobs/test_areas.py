@@ -28,8 +28,10 @@ def test_cover_is_the_exact_overlap_of_each_cell():
     grid = Grid(5e5 + 1, 5e6 + 9, 0.5, 0.7, 20, 15, cell_depth=3, levels=2)
     aligned = shapely.box(5e5 + 2, 5e6, 5e5 + 4, 5e6 + 9)
     tiny = shapely.Point(5e5 + 3.2, 5e6 + 3).buffer(0.01)
-    zones = np.array([RING, aligned, tiny, shapely.box(0, 0, 1, 1), shapely.Polygon(), None])
+    parts = shapely.MultiPolygon([tiny, shapely.reverse(RING.centroid.buffer(0.9))])
+    outside = [shapely.box(0, 0, 1, 1), shapely.box(5e5, 5e6, 5e5 + 1, 5e6 + 9), shapely.Polygon()]
+    zones = np.array([RING, aligned, tiny, parts, tiny.buffer(1e3), *outside])
     x, y, _ = grid.centres().T
     boxes = shapely.box(x - 0.25, y - 0.35, x + 0.25, y + 0.35)
-    expected = np.nan_to_num(3 * shapely.area(shapely.intersection(zones[:, None], boxes)))
+    expected = 3 * shapely.area(shapely.intersection(zones[:, None], boxes))
     np.testing.assert_allclose(cover_matrix(zones, grid).toarray(), expected, atol=1e-7)
