@@ -11,21 +11,21 @@ from dataclasses import replace
 import numpy as np
 from numpy.typing import ArrayLike
 from scipy.optimize import leastsq
-from scipy.special import expit, logit
 
 from ..models import IndicatorModel, Model, Structure
 from ..models.latent import LatentModel
+from ..models.model import MAX_STRUCTURES
 from ..samples import Samples
 from ..variograms import fit_indicator_model
-from .theory import gaussian_correlation, indicator_variogram
+from .theory import indicator_variogram
 
 # It keeps the smooth models that clean indicators ask for safe in single precision.
 _LEAST_NUGGET = 1.5e-3
 _LAGS = np.linspace(0.2, 1.15, 24) ** 2
 _ROOTS = np.linspace(0, 1.2, 241)
-# In the order of their cost to simulate. The first is taken that misses by this share of the sill.
-_SHAPES = ("sph", "exp", "cub", "sta")
-_CLOSE_ENOUGH = 0.004
+# What a structure may become, cheapest to simulate first, and the error that ends the search.
+_SHAPES = (("sph",), ("cub",), ("exp",), ("sph", "cub"), ("cub", "sph"), ("exp", "cub"))
+_CLOSE_ENOUGH = 0.006
 
 
 def fit_latent_model(samples: Samples, thresholds: ArrayLike) -> LatentModel:
@@ -47,52 +47,51 @@ def latent_variograms(model: LatentModel, lags: ArrayLike) -> np.ndarray:
 
 
 def _match(target: Model, p: float, dimensions: int) -> Model:
-    given = target.continuous
-    if not given:
+    if not target.continuous:
         return target
-    scalings = [structure.scaling(dimensions) for structure in given]
-    lags = np.vstack([np.kron(_LAGS[:, None], np.linalg.inv(each).T) for each in scalings])
-    lengths = [np.linalg.norm(lags @ each.T, axis=1) for each in scalings]
+    fits = []
+    for shapes in _SHAPES:
+        if len(shapes) * len(target.continuous) < MAX_STRUCTURES:
+            fits.append(_fit(target, p, dimensions, shapes))
+            if fits[-1][0] < _CLOSE_ENOUGH:
+                break
+    best = min(error for error, _ in fits)
+    return next(model for error, model in fits if error < best + _CLOSE_ENOUGH / 2)
+
+
+def _fit(target: Model, p: float, dimensions: int, shapes: tuple[str, ...]) -> tuple[float, Model]:
+    """The error as a share of the sill, and the model with these shapes for each structure."""
+    bases = [
+        each if each.shape == "hol" else replace(each, shape=shape, exponent=None)
+        for each in target.continuous
+        for shape in shapes
+    ]
+    axes = (np.linalg.inv(each.scaling(dimensions)).T for each in target.continuous)
+    lags = np.vstack([np.kron(_LAGS[:, None], each) for each in axes])
+    lengths = [np.linalg.norm(lags @ each.scaling(dimensions).T, axis=1) for each in bases]
     wanted = target.variogram(lags) / target.sill
     curve = indicator_variogram(1 - _ROOTS**2, p, p) / (p * (1 - p))
-    nugget = 1 - float(gaussian_correlation(target.nugget / target.sill * p * (1 - p), p))
-    count, sills = len(given), np.array([structure.sill for structure in given])
-    start = np.r_[
-        logit(np.clip(nugget, 0.01, 0.99)), 0.0, np.zeros(count), np.log(sills / sills[0])
-    ]
+    # The parameters are logarithms: of the nugget, the other sills, and factors on the ranges.
+    nugget = np.interp(target.nugget / target.sill, curve, _ROOTS) ** 2
+    sills = [max(nugget, 0.01), *(each.sill / target.sill / len(shapes) for each in bases)]
+    start = np.log([*sills, *[1.0, 0.5][: len(shapes)] * len(target.continuous)]).clip(-12, 12)
 
-    def unpack(free: np.ndarray, shape: str) -> tuple[float, list[Structure], np.ndarray]:
-        """The nugget, the structures with their given ranges, and the factors on those."""
-        free = free.clip(-12, 12)
-        nugget = _LEAST_NUGGET + (1 - _LEAST_NUGGET) * float(expit(free[0]))
-        exponent = 0.2 + 1.74 * float(expit(free[1] + 1)) if shape == "sta" else None
-        shares = np.exp(free[2 + count :])
-        structures = [
-            replace(each, sill=sill)
-            if each.shape == "hol"
-            else replace(each, sill=sill, shape=shape, exponent=exponent)
-            for each, sill in zip(given, ((1 - nugget) * shares / shares.sum()).tolist())
-        ]
-        return nugget, structures, np.exp(free[2 : 2 + count].clip(-3, 3))
+    def unpack(free: np.ndarray) -> tuple[np.ndarray, np.ndarray]:
+        sills = np.exp(free[: -len(bases)].clip(-12, 12))
+        sills *= (1 - _LEAST_NUGGET) / sills.sum()
+        return sills[1:], np.exp(free[-len(bases) :].clip(-3, 3))
 
-    def errors(free: np.ndarray, shape: str) -> np.ndarray:
-        _, structures, stretches = unpack(free, shape)
-        parts = zip(structures, lengths, stretches)
-        rho = sum(each.sill * each.correlation_at(h / stretch) for each, h, stretch in parts)
-        # A slight pull to the start settles the parameters that change nothing.
+    def errors(free: np.ndarray) -> np.ndarray:
+        parts = zip(bases, lengths, *unpack(free))
+        rho = sum(sill * each.correlation_at(h / stretch) for each, h, sill, stretch in parts)
         implied = np.interp(np.sqrt(1 - rho), _ROOTS, curve)
+        # A slight pull to the start settles the parameters that change nothing.
         return np.concatenate([implied - wanted, 1e-3 * (free - start)])
 
-    fits = []
-    for shape in _SHAPES:
-        free, _, found, *_ = leastsq(errors, start, (shape,), full_output=True, ftol=1e-3)
-        fits.append((float(np.sqrt(np.mean(found["fvec"] ** 2))), shape, free))
-        if fits[-1][0] < _CLOSE_ENOUGH:
-            break
-    _, shape, free = min(fits, key=lambda fit: fit[0])
-    nugget, structures, stretches = unpack(free, shape)
-    stretched = (
-        replace(each, ranges=tuple(stretch * length for length in each.ranges))
-        for each, stretch in zip(structures, stretches)
-    )
-    return Model((Structure("nug", nugget), *stretched))
+    free = leastsq(errors, start, full_output=True, ftol=1e-3)[0]
+    structures = [
+        replace(each, sill=float(sill), ranges=tuple(stretch * np.array(each.ranges)))
+        for each, sill, stretch in zip(bases, *unpack(free))
+    ]
+    rest = Structure("nug", 1 - sum(each.sill for each in structures))
+    return float(np.sqrt(np.mean(errors(free) ** 2))), Model((rest, *structures))

@@ -15,7 +15,7 @@ import numpy as np
 from scipy.spatial import cKDTree
 from scipy.special import ndtri
 
-from ..compiled import inline, kernel
+from ..compiled import inline, lean_kernel
 from ..distributions import Histogram
 from ..elementary import log, maximum, minimum, sqrt
 from ..lanes import LANES, aligned, like, load, store, where
@@ -155,7 +155,7 @@ def _earlier(tree: Any, points: np.ndarray, rows: np.ndarray) -> Neighbours:
     return found
 
 
-@kernel
+@lean_kernel
 def _run(
     density: _Density,
     likelihoods: Likelihoods,

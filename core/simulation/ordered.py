@@ -14,7 +14,7 @@ import numpy as np
 from scipy.special import ndtri
 
 from ..bigaussian import match_latent_model
-from ..compiled import kernel
+from ..compiled import lean_kernel
 from ..distributions import Histogram, back_transform, normal_scores
 from ..elementary import maximum, minimum
 from ..grid import Grid
@@ -156,7 +156,7 @@ class _SoftCells(NamedTuple):
         return cls(cells, first_id + rows, np.nextafter(lower, upper), upper)
 
 
-@kernel
+@lean_kernel
 def _crossings(
     fields: tuple[np.ndarray, np.ndarray, np.ndarray],
     levels: np.ndarray,

@@ -9,7 +9,7 @@ import math
 
 import numpy as np
 
-from ..compiled import kernel
+from ..compiled import lean_kernel
 from ..distributions import Histogram
 from ..threads import parallel_map
 from .classes import ClassValues
@@ -30,7 +30,7 @@ class LocalQuantiles:
         return values.reshape(scores.shape)
 
 
-@kernel
+@lean_kernel
 def _look_up(cdf: np.ndarray, table: np.ndarray, field: np.ndarray) -> None:
     """cdf (cells, K); table (K + 1, quantiles); field (cells,), from scores to values in place."""
     thresholds, quantiles = cdf.shape[1], table.shape[1]
