@@ -42,6 +42,7 @@ def run(
     variables = [Variable(each.declustered, Histogram.of(each.declustered)) for each in surveys]
     names = [survey.field for survey in surveys]
     setup = JointSetup(variables, names, model, correlations, site, outputs)
+    joint: JointSimulation
     with stage(0, 0.45):
         if method == "LMC":
             joint = setup.lmc(neighbourhood, ensemble)
@@ -101,3 +102,9 @@ def _write(
 
         first = surveys[0] if surveys else names[0]
         write_realizations(outputs, first_field(), count, first, site, cutoff, files[0])
+    # The report pictures all the fields side by side, so there each band names its own.
+    for writer in outputs.report.maps:
+        if writer.layer.items:
+            field = writer.layer.facts["field"]
+            titles = [tr("{field}: {item}", field=field, item=item) for item in writer.layer.items]
+            writer.layer = replace(writer.layer, items=titles)

@@ -3,6 +3,7 @@
 from __future__ import annotations
 
 from collections.abc import Sequence
+from itertools import combinations
 
 import numpy as np
 
@@ -23,7 +24,7 @@ def measured_correlations(
     places, values = pool(scores)
     _, weights = pool([each.with_values(each.weights) for each in scores])
     matrix = np.eye(len(scores))
-    for a, b in zip(*np.triu_indices(len(scores), 1)):
+    for a, b in combinations(range(len(scores)), 2):
         pair = values[[a, b]]
         shares = weights[a if len(scores[a]) <= len(scores[b]) else b]
         both = np.isfinite(pair).all(axis=0) & (shares > 0)

@@ -14,7 +14,7 @@ from ..grid import Grid
 from ..kriging.joint import Cokriging, stable_joint
 from ..lanes import LANES, aligned, like, load, store
 from ..messages import InputError, stage
-from ..models import Coregionalization
+from ..models.coregionalization import Coregionalization, JointModel
 from ..search import Neighbourhood
 from ..secondary.heterotopic import pool
 from ..simulation.ensemble import Ensemble
@@ -103,7 +103,7 @@ class _Method:
     """The driver hands out the first variable. The others wait here, by realization."""
 
     def __init__(
-        self, model: Coregionalization, known: np.ndarray, cells: int, ensemble: Ensemble
+        self, model: JointModel, known: np.ndarray, cells: int, ensemble: Ensemble
     ) -> None:
         self.model, self.models, self.seed = model, model.models, ensemble.seed
         self.known = (

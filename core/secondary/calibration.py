@@ -32,7 +32,7 @@ class Secondary:
     def scores(self, covariates: Sequence[ArrayLike] | np.ndarray) -> np.ndarray:
         """The merged variable. It is NaN where a covariate with any weight is."""
         total = np.zeros(np.shape(covariates[0]))
-        for k in np.flatnonzero(self.weights):
+        for k in np.flatnonzero(self.weights).tolist():
             layer = np.asarray(covariates[k], dtype=float)
             if self.tables is not None:
                 layer = np.interp(layer, *self.tables[k])

@@ -3,6 +3,7 @@
 from __future__ import annotations
 
 from collections.abc import Sequence
+from itertools import combinations
 from typing import TYPE_CHECKING, Any
 
 import numpy as np
@@ -20,13 +21,13 @@ if TYPE_CHECKING:
     from matplotlib.figure import Figure
 
 _NOTABLE_MISS = 0.05
-_LOCALLY_MET = 0.01
+_MET = 0.01
 
 
 def report_correlations(report: Report, joint: JointSimulation, names: Sequence[str]) -> float:
     """Gives the largest difference between a target and the mean correlation reached."""
     pairs = np.triu_indices(len(names), 1)
-    labels = [f"{names[a]} × {names[b]}" for a, b in zip(*pairs)]
+    labels = [" × ".join(pair) for pair in combinations(names, 2)]
     target, each = joint.target[pairs], joint.reached()[:, pairs[0], pairs[1]]
     reached, (low, high) = each.mean(axis=0), np.quantile(each, [0.05, 0.95], axis=0)
     misses = np.abs(reached - target)
@@ -57,7 +58,7 @@ def report_correlations(report: Report, joint: JointSimulation, names: Sequence[
 
     report.heading(tr("Correlations"))
     report.verdict(tr("The targets are met to within {miss:.3f}.", miss=float(misses.max())))
-    firsts, seconds = ([names[index] for index in side] for side in pairs)
+    firsts, seconds = zip(*combinations(names, 2))
     numbers = {"first": firsts, "second": seconds, "target": target, "reached": reached}
     caption = tr(
         "The correlation between two variables over the map, in the first {count} realizations.",
@@ -80,7 +81,7 @@ def _global_columns(
     report: Report, found: GlobalCorrection, pairs: Any, labels: list[str]
 ) -> dict[str, Any]:
     a, b, wanted, used = (each[pairs] for each in (found.a, found.b, found.wanted, found.used))
-    for index in np.flatnonzero(np.abs(wanted) > 1.001):
+    for index in np.flatnonzero(b * (np.abs(wanted) - 1) > _MET):
         warn(
             "With these samples and variograms, the correlation of {pair} can only lie from "
             "{lowest:.2f} to {highest:.2f}. The nearer limit is used.",
@@ -108,7 +109,7 @@ def _global_columns(
 
 def _local_columns(found: LocalCorrection, cells: np.ndarray, pairs: Any) -> dict[str, Any]:
     misses = np.abs(found.reached[cells][:, pairs[0], pairs[1]] - found.target[pairs])
-    shares = 1 - (misses > _LOCALLY_MET).mean(axis=0)
+    shares = 1 - (misses > _MET).mean(axis=0)
     if shares.min() < 0.5:
         warn(
             "The variograms differ too much for the targets to be met in most cells. The global "
@@ -122,7 +123,8 @@ def _local_columns(found: LocalCorrection, cells: np.ndarray, pairs: Any) -> dic
 
 def report_models(report: Report, joint: JointSimulation, surveys: Sequence[Survey]) -> None:
     if isinstance(joint, LmcSimulation) and surveys:
-        report_coregionalization(report, surveys[0], joint.places, joint.values, joint.model)
+        data = surveys[0], joint.places, joint.values
+        report_coregionalization(report, *data, joint.model, transform="normal score")
     elif isinstance(joint, CorrelatedResiduals):
         for survey, variable, model in zip(surveys, joint.variables, joint.models):
             if variable.scores is not None:

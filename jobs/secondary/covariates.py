@@ -60,7 +60,7 @@ class Covariates:
         if self.primary is None:
             return
         if len(self.rasters) > 1:
-            columns = {
+            columns: dict[str, Any] = {
                 tr("Covariate"): [raster.name for raster in self.rasters],
                 tr("Correlation"): self.secondary.correlations.round(3),
                 tr("Weight in the merged variable"): self.secondary.weights.round(3),

@@ -5,6 +5,7 @@ from __future__ import annotations
 from collections.abc import Sequence
 from dataclasses import dataclass
 from functools import partial
+from itertools import combinations_with_replacement
 from typing import TYPE_CHECKING, Any
 
 import numpy as np
@@ -18,6 +19,7 @@ from ..inputs import Survey
 from ..report import Report, Table
 from ..variography.report import FEW_PAIRS, MARKERS, distance_label, require_pairs
 from ..variography.sweeps import Sweep, plan_sweeps
+from ..variography.transforms import quantity_name
 
 if TYPE_CHECKING:
     from matplotlib.figure import Figure
@@ -47,6 +49,7 @@ def report_coregionalization(
     values: np.ndarray,
     model: Coregionalization,
     sweeps: Sequence[Sweep] | None = None,
+    transform: str = "none",
 ) -> None:
     """`values` (V, n) are NaN where missing. By default it follows the first variable's axes."""
     if not report.wanted:
@@ -63,9 +66,10 @@ def report_coregionalization(
         count=FEW_PAIRS,
     )
     side = min(len(model), _MOST_SHOWN)
+    labels = distance_label(data), quantity_name(", ".join(model.names), transform)
     numbers = _numbers(planned, found, model)
     for sweep, matrix in zip(planned, found):
-        draw = partial(_draw, sweep=sweep, matrix=matrix, model=model, label=distance_label(data))
+        draw = partial(_draw, sweep=sweep, matrix=matrix, model=model, labels=labels)
         report.plot(
             draw, caption, (min(9.6, 4.5 + 1.7 * side), min(8.8, 2.4 + 1.6 * side)), numbers
         )
@@ -115,7 +119,7 @@ def _draw(
     sweep: Sweep,
     matrix: dict[Pair, list[Variogram]],
     model: Coregionalization,
-    label: str,
+    labels: tuple[str, str],
 ) -> None:
     side, along = min(len(model), _MOST_SHOWN), np.linspace(1e-6, 1, 100) * sweep.lags.reach
     for (a, b), variograms in matrix.items():
@@ -138,8 +142,11 @@ def _draw(
         axes.tick_params(labelsize=8, labelbottom=b == side - 1)
         axes.locator_params(nbins=4)
         axes.grid(True)
-    figure.legend(*figure.axes[0].get_legend_handles_labels(), loc="upper right")
-    figure.supxlabel(label, fontsize=10)
+    figure.legend(
+        *figure.axes[0].get_legend_handles_labels(), loc="upper right", bbox_to_anchor=(0.98, 0.92)
+    )
+    figure.suptitle(tr("Variograms: {quantity}", quantity=labels[1]), fontsize=11)
+    figure.supxlabel(labels[0], fontsize=10)
     figure.supylabel(tr("Semivariance"), fontsize=10)
 
 
@@ -163,6 +170,6 @@ def _sills(model: Coregionalization, shared: np.ndarray) -> Table:
     correlations = as_correlations(model.sill)
     rows = [
         [_title(model, (a, b)), shared[a, b], correlations[a, b].round(3), *model.sills[:, a, b]]
-        for a, b in zip(*np.triu_indices(len(model)))
+        for a, b in combinations_with_replacement(range(len(model)), 2)
     ]
     return Table([tr("Sills of"), tr("Places"), tr("Correlation"), *shapes], rows)

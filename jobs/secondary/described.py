@@ -5,7 +5,7 @@ from __future__ import annotations
 import math
 from dataclasses import dataclass, replace
 
-from ...core.messages import tr
+from ...core.messages import note, tr
 from ...core.models import Model
 from ...core.samples import Samples
 from ...core.secondary import check_correlation
@@ -38,6 +38,8 @@ class Described:
 
     def fit(self) -> Model:
         """With the primary variable's sill."""
+        if self.share < 1:
+            note("The model is fitted to what the covariates leave, then scaled to the whole sill.")
         return fit_model(self.samples, sill=self.share * self.variance).with_sill(self.variance)
 
     def report(self, report: Report, data: Survey, model: Model, transform: str = "none") -> None:

@@ -46,7 +46,7 @@ def model_jointly(
         used = read_coregionalization(model, names, data.crs, outputs, fit, transform)
     sweeps = plan_sweeps(variables[0].coordinates, used.direct(0), lags)
     note_sweeps(sweeps)
-    report_coregionalization(outputs.report, data, places, values, used, sweeps)
+    report_coregionalization(outputs.report, data, places, values, used, sweeps, transform)
     if transform != "normal score" and not any(model.values()):
         outputs.report.text(
             tr(

@@ -14,7 +14,7 @@ from ...core.kriging import Estimate, LeaveOneOut, Targets
 from ...core.kriging.collocated import CollocatedCokriging
 from ...core.kriging.collocated_lmc import CollocatedLmcCokriging, markov_model_two
 from ...core.kriging.joint import Cokriging
-from ...core.messages import InputError, note, stage
+from ...core.messages import InputError, note, stage, warn
 from ...core.models import Model
 from ...core.samples import Samples
 from ...core.search import Neighbourhood
@@ -79,6 +79,14 @@ class _CollocatedPlan:
         self.mean = _mean(data, options)
         variance = options.get("variance") or data.declustered.variance
         self.described = Described.of(data.samples, variance, covariates, rest=method != "MM1")
+        pull = covariates.correlation * math.sqrt(variance) * covariates.at_samples
+        if data.samples.values.min() >= 0 > self.mean + pull.min():
+            warn(
+                "A straight line on the covariates predicts negative values of “{field}”, so the "
+                "estimates may be negative too. Cokrige its logarithm, or take the mean of "
+                "“Gaussian simulation” with the same rasters.",
+                field=data.field,
+            )
         with stage(0, 0.6):
             self.model = inputs.read_model(options["model"], data.crs, outputs, self.described.fit)
         self.model.require_bounded()

@@ -96,7 +96,7 @@ def read_coregionalization(
         note(
             "Fitted coregionalization of {names}: {model}",
             names=", ".join(names),
-            model=format_coregionalization(used, 4),
+            model=used.text(3),
         )
     if not (used.sill.diagonal() > 0).all():
         raise InputError("Each variable of the coregionalization needs a positive sill.")

@@ -70,9 +70,11 @@ def test_the_default_method_solves_system_5_2_on_standardised_data(run, soil, di
 
 
 @pytest.mark.parametrize("method", range(5))
-def test_every_method_fits_its_model_and_follows_the_raster(run, distance, tmp_path, method):
+def test_every_method_fits_its_model_and_follows_the_raster(run, tmp_path, method):
     few = point_layer(XY[::6], lead=np.log(LEAD[::6]))
-    holed = np.where(EASTING == 59, -1, DISTANCE)
+    y, x = np.mgrid[NORTH - 25 : NORTH - 2200 : -50, WEST + 25 : WEST + 3000 : 50]
+    nearest = np.hypot(x[..., None] - XY[:, 0], y[..., None] - XY[:, 1]).argmin(axis=-1)
+    holed = np.where(EASTING == 59, -1, ARSENIC[nearest])
     raster = write_raster(tmp_path / "holed.tif", holed, CELLS, no_data=-1)
     common = {"INPUT": few, "FIELD": "lead", **GRID, "OUTPUT": tmp_path / "e.tif"}
     run("kriging", **common)
@@ -80,7 +82,7 @@ def test_every_method_fits_its_model_and_follows_the_raster(run, distance, tmp_p
     out = run("cokriging", **common, SECONDARY=[raster], METHOD=method, SECONDARY_TRANSFORM=1)
     helped = read_raster(tmp_path / "e.tif").values[0]
     errors = [np.nanmean((each[ROWS, COLUMNS] - np.log(LEAD)) ** 2) for each in (helped, plain)]
-    assert errors[0] < errors[1]
+    assert errors[0] < 0.8 * errors[1]
     assert np.isnan(helped[:, 59]).all() and np.isfinite(helped[:, :59]).all()
     assert "44 of 2,640 places have no value" in out.warnings
 
@@ -167,6 +169,42 @@ def test_the_merged_raster_is_the_regression_and_serves_as_all_of_them(
         run("cokriging", **soil, SECONDARY=s) for s in ([str(merged)], [distance, easting])
     )
     np.testing.assert_allclose(at_points(one), at_points(both), rtol=1e-6)
+
+
+@pytest.mark.parametrize("method", [0, 2, 4])
+def test_cross_validation_is_cokriging_without_the_hidden_place(run, distance, method):
+    def layer(rows):
+        return point_layer(XY[rows], lead=LEAD[rows], arsenic=-ARSENIC[rows])
+
+    options = {"SECONDARY_FIELDS": ["arsenic"], "MODEL": cases.MODELS["soil"]}
+    if method < 4:
+        options = {"SECONDARY": [distance], "MODEL": MODEL}
+    options.update(FIELD="lead")
+    rows = np.arange(0, 150, 3)
+    scored = run(
+        "crossvalidation", INPUT=layer(rows), **options, METHOD=[9 + method], OUTPUT="memory:"
+    )
+    left_out = read_columns(scored.layer("OUTPUT"))["estimate"][7]
+    options.update(TARGETS=point_layer(XY[rows[7:8]]), OUTPUT_POINTS="memory:", METHOD=method)
+    estimate = at_points(run("cokriging", INPUT=layer(np.delete(rows, 7)), **options))[0, 0]
+    # With rasters, the means and the correlation of cross-validation have seen the hidden sample.
+    assert left_out == pytest.approx(estimate, rel=1e-9 if method == 4 else 0.05)
+    assert abs(left_out - LEAD[rows[7]]) > 1
+
+
+@pytest.mark.parametrize("method", [0, 2, 4])
+def test_cokriging_in_three_dimensions_is_exact_at_the_samples(run, distance, tmp_path, method):
+    heights = np.arange(0, 150, 3) % 7 * 10.0
+    layer = point_layer(XY[:150:3], lead=LEAD[:150:3], arsenic=ARSENIC[:150:3], height=heights)
+    options = {"SECONDARY_FIELDS": ["arsenic"]} if method == 4 else {"SECONDARY": [distance]}
+    options.update(EXTENT=EXTENT, CELL_SIZE=200, Z_COUNT=2, OUTPUT=tmp_path / "e.tif")
+    options.update(TARGETS=point_layer(np.column_stack([XY[:150:3], heights])), METHOD=method)
+    out = run(
+        "cokriging", INPUT=layer, FIELD="lead", Z_FIELD="height", OUTPUT_POINTS="memory:", **options
+    )
+    np.testing.assert_allclose(at_points(out)[0], LEAD[:150:3], rtol=1e-4)
+    levels = read_raster(tmp_path / "e.tif").values
+    assert levels.shape == (2, 11, 15) and np.abs(levels[0] - levels[1]).max() > 1
 
 
 def test_cosimulation_keeps_the_variance_and_the_correlation(run, distance, tmp_path):
@@ -267,6 +305,7 @@ def test_bad_input_gets_a_clear_error(run, soil, tmp_path, algorithm, changes, m
         "elsewhere": (DISTANCE, (WEST + 9000, *CELLS[1:])),
     }
     parameters = {**soil, **changes, "OUTPUT": tmp_path / "out.tif"}
+    parameters.pop({"variogram": "OUTPUT", "multivariatesimulation": "FIELD"}.get(algorithm), None)
     if "SECONDARY" in changes:
         name = changes["SECONDARY"]
         parameters["SECONDARY"] = [write_raster(tmp_path / f"{name}.tif", *rasters[name])]
