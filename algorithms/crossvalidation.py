@@ -4,7 +4,7 @@ from __future__ import annotations
 
 from ..core.messages import tr
 from . import parts
-from .parts import secondary
+from .parts import indicators, secondary
 from .parts.kriging import drift, error_field, error_method
 
 
@@ -52,6 +52,9 @@ class CrossValidation(parts.Algorithm):
                     "MM2": tr("Collocated cokriging, Markov model II"),
                     "simple LMC": tr("Simple cokriging with an LMC"),
                     "ordinary LMC": tr("Ordinary cokriging with an LMC"),
+                    "adjacent indicator": tr("Adjacent indicator cokriging"),
+                    "full indicator": tr("Full indicator cokriging"),
+                    "probability": tr("Probability kriging"),
                 },
                 multiple=True,
                 ticked=1,
@@ -110,6 +113,7 @@ class CrossValidation(parts.Algorithm):
             *secondary.validation(),
             error_method(),
             parts.thresholds(),
+            indicators.coregionalization(),
             parts.model(),
             parts.search(),
             parts.tails(),

@@ -46,7 +46,7 @@ def shared_methods() -> dict[str, str]:
 def coregionalization() -> Part:
     return Choice(
         "COREGIONALIZATION",
-        tr("Cross variograms, for cokriging"),
+        tr("Cross variograms, for indicator cokriging"),
         tr(
             "Bi-Gaussian derives all direct and cross variograms from one variogram of the normal "
             "scores. LMC fits linear models of coregionalization to the indicators' own."

@@ -135,7 +135,7 @@ class _Direct:
             )
             for k, *_ in self._groups
         ]
-        self._systems = Systems(places, neighbourhood, equations)
+        self._systems = Systems(places, neighbourhood, equations, estimates_only=True)
 
     def at(self, targets: Targets) -> np.ndarray:
         return self._systems.map(self._estimate, len(self._residuals), targets)

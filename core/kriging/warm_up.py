@@ -4,6 +4,7 @@ from __future__ import annotations
 
 import numpy as np
 
+from ..grid import Grid
 from ..models import IndicatorModel, JointIndicatorModel
 from ..samples import Samples
 from ..search import Neighbourhood
@@ -15,5 +16,6 @@ def warm_up() -> None:
     model = IndicatorModel([2], [0.5], "sph(3)")
     for count in (2, 0):
         krige_indicators(samples, np.ones((1, 2)), model, Neighbourhood(count))
+    krige_indicators(samples, Grid.covering(0, 0, 1, 1, 0.05), model)
     joint = JointIndicatorModel("full", model.thresholds, model.proportions, gaussian=model.models)
     krige_indicators(samples, np.ones((1, 2)), joint)

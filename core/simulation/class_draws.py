@@ -6,16 +6,16 @@ from typing import Any
 
 import numpy as np
 
-from ..compiled import inline, kernel
+from ..compiled import inline, lean_kernel
 from ..elementary import maximum, minimum
 from ..kriging.order_relations import correct_order
 from ..lanes import LANES, like, load, store, where
 
-# The share of a realization's debt that one cell may repay, times its variance p(1 - p).
-REPAYMENT = 1.0
+# In cells. More could build up only where nothing can be repaid, and would then spoil other parts.
+MOST_DEBT = 8.0
 
 
-@kernel
+@lean_kernel
 def draw_direct(
     classes: np.ndarray,
     rows: np.ndarray,
@@ -47,7 +47,7 @@ def draw_direct(
             store(classes, (rows[i], chunk), _class_of(cdf, load(uniforms, (i, chunk))))
 
 
-@kernel
+@lean_kernel
 def draw_repaying(
     classes: np.ndarray,
     rows: np.ndarray,
@@ -115,13 +115,13 @@ def _weighted(weights: np.ndarray, lane: int, coded: np.ndarray) -> Any:
 
 @inline
 def _repaid(chance: Any, debts: np.ndarray, k: int) -> Any:
-    return chance - REPAYMENT * load(debts, (k,)) * chance * (1.0 - chance)
+    """At most p(1 - p) changes hands, which keeps a chance p from 0 to 1, and a sure one sure."""
+    return chance - minimum(maximum(load(debts, (k,)), -1.0), 1.0) * chance * (1.0 - chance)
 
 
 @inline
 def _book(debts: np.ndarray, k: int, added: Any) -> None:
-    """The limit keeps a repaid chance from 0 to 1."""
-    store(debts, (k,), minimum(maximum(load(debts, (k,)) + added, -1 / REPAYMENT), 1 / REPAYMENT))
+    store(debts, (k,), minimum(maximum(load(debts, (k,)) + added, -MOST_DEBT), MOST_DEBT))
 
 
 @inline

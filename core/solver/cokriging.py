@@ -9,16 +9,15 @@ from collections.abc import Sequence
 from typing import NamedTuple
 
 import numpy as np
-from numpy.typing import DTypeLike
 
-from ..compiled import inline, kernel
+from ..compiled import inline, lean_kernel
 from ..lanes import LANES, aligned, like, load, store, where
 from ..messages import InputError
 from ..models.coregionalization import JointModel, deviations
 from ..search.samples import Neighbours
 from .cholesky import SPARE_ROWS, back_substitute, constrain, dot_rows, factor
 from .joint_covariances import PackedJoint, Slots, fill_joint, joint_room, pack_joint
-from .weights import REDUNDANT_PIVOT, SIMPLE, SINGLE_PRECISION_PIVOT
+from .weights import REDUNDANT_PIVOT, SIMPLE
 
 MAX_EQUATIONS = 2000
 # Variables that repeat each other share their weight once this is added to the diagonal.
@@ -50,7 +49,6 @@ def cosolve(
     *,
     known: np.ndarray | None = None,
     ordinary_from: int = SIMPLE,
-    dtype: DTypeLike = np.float64,
 ) -> Coweights:
     """Each target's system of all V variables at its neighbours. Equation j V + a is variable a
     at neighbour j.
@@ -72,7 +70,6 @@ def cosolve(
         model,
         range(size) if wanted is None else wanted,
         None if ordinary_from == SIMPLE else counts[:, 0, 0] >= ordinary_from,
-        dtype,
     )
 
 
@@ -84,7 +81,6 @@ def solve_equations(
     model: JointModel,
     wanted: Sequence[int],
     ordinary: np.ndarray | None,
-    dtype: DTypeLike = np.float64,
 ) -> Coweights:
     """Equation e is `variables[e]` at the rising `places[e]` of `offsets`, which may coincide.
 
@@ -101,33 +97,31 @@ def solve_equations(
     switches = np.zeros((0, LANES)) if ordinary is None else ordinary
     flags = tuple(np.ascontiguousarray(each, dtype=np.uint8) for each in (present, switches))
 
-    def attempt(precision: DTypeLike, chosen: np.ndarray, ridge: float) -> list[np.ndarray]:
+    def attempt(chosen: np.ndarray, ridge: float) -> list[np.ndarray]:
         shapes = (sides, size), (sides, sides), ()
-        result = [aligned((len(chosen), *shape), precision) for shape in shapes]
+        result = [aligned((len(chosen), *shape), float) for shape in shapes]
         rows = size + sides + constraints + SPARE_ROWS
         room = (
-            aligned((rows, (size + sides) | 1), precision, True),
-            aligned((constraints + 1 + SPARE_ROWS, constraints), precision, True),
-            aligned((sides, sides), precision, True),
-            joint_room(packed, capacity, precision),
+            aligned((rows, (size + sides) | 1), float, True),
+            aligned((constraints + 1 + SPARE_ROWS, constraints), float, True),
+            aligned((sides, sides), float, True),
+            joint_room(packed, capacity),
         )
         _solve_batches(chosen, offsets, flags, slots, packed, ridge, room, *result)
         return result
 
-    weights, covariance, pivots = result = attempt(dtype, np.arange(batches), 0.0)
-    retries = [(SINGLE_PRECISION_PIVOT, 0.0)] if weights.dtype == np.float32 else []
-    for least, ridge in [*retries, (RIDGE, RIDGE)]:
-        poor = np.flatnonzero(~(pivots.min(axis=1) > least))
-        for old, new in zip(result, attempt(np.float64, poor, ridge) if len(poor) else ()):
-            old[poor] = new
+    weights, covariance, pivots = result = attempt(np.arange(batches), 0.0)
+    poor = np.flatnonzero(~(pivots.min(axis=1) > RIDGE))
+    for old, new in zip(result, attempt(poor, RIDGE) if len(poor) else ()):
+        old[poor] = new
     scales = deviations(model.sill)
     own = scales[list(wanted)]
-    weights *= (own[:, None] / scales[variables]).astype(weights.dtype)[..., None]
-    covariance *= np.outer(own, own).astype(weights.dtype)[..., None]
+    weights *= (own[:, None] / scales[variables])[..., None]
+    covariance *= np.outer(own, own)[..., None]
     return Coweights(weights, covariance)
 
 
-@kernel
+@lean_kernel
 def _solve_batches(
     chosen: np.ndarray,
     offsets: np.ndarray,

@@ -7,7 +7,6 @@ from functools import lru_cache
 from typing import Any, NamedTuple
 
 import numpy as np
-from numpy.typing import DTypeLike
 
 from ..compiled import inline
 from ..elementary import maximum, minimum, sqrt
@@ -55,12 +54,12 @@ def pack_joint(model: JointModel, dimensions: int) -> PackedJoint:
     return PackedJoint(packed, np.arange(len(sills)), sills, nothing, POINT.points)
 
 
-def joint_room(model: PackedJoint, places: int, dtype: DTypeLike) -> tuple[np.ndarray, ...]:
+def joint_room(model: PackedJoint, places: int) -> tuple[np.ndarray, ...]:
     return (
-        aligned((len(model.parts) - 1, places + 1, places + 1), dtype, True),
-        aligned((3, places + 1), dtype, True),
-        aligned(model.table.shape[1:], dtype, True),
-        aligned((1,), dtype, True),
+        aligned((len(model.parts) - 1, places + 1, places + 1), float, True),
+        aligned((3, places + 1), float, True),
+        aligned(model.table.shape[1:], float, True),
+        aligned((1,), float, True),
     )
 
 

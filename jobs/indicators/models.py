@@ -62,7 +62,7 @@ def read_method_model(
     method: str,
     linear: bool = False,
     fitted_to: Samples | None = None,
-) -> ThresholdModel:
+) -> Any:
     """For "direct", "median", "ordered" or a scheme of cokriging. It is logged, tagged and saved.
 
     Its proportions are the samples', but a fit is to `fitted_to`, if given.
@@ -76,9 +76,12 @@ def read_method_model(
     if method in SCHEMES and linear:
         models = _linear(given, samples, thresholds, proportions, method)
         used = JointIndicatorModel(method, thresholds, proportions, models)
-        for members, each in zip(used.members, used.linear):
-            limits = ", ".join(f"{thresholds[k]:.6g}" for k in members if k < len(used))
-            note("Linear model at {thresholds}: {model}", thresholds=limits, model=each.text(3))
+        note(
+            "Using {count} linear model(s) of coregionalization, with up to {structures} "
+            "structures. The saved model holds their sills.",
+            count=len(models),
+            structures=max(len(each.basis) for each in models),
+        )
     elif method in SCHEMES or method == "ordered":
         latent = LatentModel(thresholds, proportions, _gaussian(given, samples, thresholds, method))
         used = latent

@@ -6,16 +6,15 @@ from functools import partial
 
 import numpy as np
 
-from ...core.distributions import LocalDistributions
 from ...core.distributions.gaussian import Lognormal
-from ...core.kriging import Estimate, Targets, krige_indicators
+from ...core.kriging import Estimate, Targets
 from ...core.kriging.multigaussian import MultiGaussianKriging
 from ...core.messages import tr
 from ...core.validation import Prediction
-from .. import inputs
 from ..estimation.kriging_plan import KrigingPlan
 from ..estimation.scores_model import read_scores_model
 from .cokriging_contenders import cokriging_contenders
+from .indicator_contenders import indicator_contenders
 from .trial import Contender, Predictor, Trial, with_normal_errors
 
 
@@ -58,20 +57,6 @@ def _multi_gaussian(trial: Trial) -> Predictor:
     return predict
 
 
-def _indicator(trial: Trial, median: bool = False) -> Predictor:
-    data, options = trial.data, trial.options
-    limits = inputs.read_indicator_thresholds(
-        options["model"], options["thresholds"], options["cutoff"], data, trial.histogram
-    )
-    model = inputs.read_indicator_model(options["model"], limits, data, trial.outputs, median)
-
-    def predict(rows: np.ndarray, targets: Targets) -> Prediction:
-        kriged = krige_indicators(data.samples.subset(rows), targets, model, trial.neighbourhood)
-        return LocalDistributions(limits, kriged.cdf, trial.histogram)
-
-    return predict
-
-
 def contenders() -> dict[str, Contender]:
     """By the keys of the algorithm's METHOD."""
     linear = {
@@ -92,9 +77,6 @@ def contenders() -> dict[str, Contender]:
             partial(_kriging, method="ordinary", lognormal=True),
         ),
         "multi-Gaussian": Contender(tr("Multi-Gaussian kriging"), "normal score", _multi_gaussian),
-        "indicator": Contender(tr("Indicator kriging"), "indicator", _indicator),
-        "median indicator": Contender(
-            tr("Median indicator kriging"), "indicator", partial(_indicator, median=True)
-        ),
+        **indicator_contenders(),
         **cokriging_contenders(),
     }

@@ -5,6 +5,7 @@ from __future__ import annotations
 from collections.abc import Sequence
 from dataclasses import dataclass
 from functools import partial
+from itertools import combinations_with_replacement
 from typing import TYPE_CHECKING, Any
 
 import numpy as np
@@ -76,7 +77,7 @@ def report_indicator_variograms(
         "Direct variograms lie on the diagonal, and cross variograms below it. Each is divided by "
         "its sill in the samples (dashed). Lines are the models, and each percentage is a model's "
         "misfit: its root mean square error in sills, weighted towards short lags. Hollow marks "
-        "rest on fewer than {count} pairs. Marks above a frame are left out.",
+        "rest on fewer than {count} pairs. What lies beyond a frame is left out.",
         count=FEW_PAIRS,
     )
     planned = sweeps or plan_sweeps(data.samples.coordinates, middle_model(model))
@@ -118,13 +119,20 @@ def _draw(figure: Figure, matrix: Matrix, data: Survey) -> None:
         """From (panel, point) to the axes' coordinates, with a gap after each panel."""
         x = corners[:, :1] + _SIDE * np.append(distances, np.nan) / matrix.sweep.lags.reach
         heights = np.column_stack([heights, np.full(len(corners), np.nan)])
-        y = corners[:, 1:] + _SIDE * np.where(heights <= top, heights, np.nan) / top
+        y = (
+            corners[:, 1:]
+            + _SIDE * np.where((heights >= 0) & (heights <= top), heights, np.nan) / top
+        )
         return x.ravel(), y.ravel()
 
     along = np.linspace(1e-6, 1, 60) * matrix.sweep.lags.reach
     axes.plot(*placed(along, np.ones((len(pairs), 60))), color=_GREY, linestyle="--", linewidth=0.5)
     for index, found in enumerate(matrix.variograms):
-        style = {"color": f"C{index}", "marker": MARKERS[index], "markeredgewidth": 0.6}
+        style: dict[str, Any] = {
+            "color": f"C{index}",
+            "marker": MARKERS[index],
+            "markeredgewidth": 0.6,
+        }
         style.update(markersize=max(2.2, 5 - 0.4 * count), linestyle="none")
         heights = np.array([found.values[pair] / matrix.sills[pair] for pair in pairs])
         solid = found.pairs >= FEW_PAIRS
@@ -182,7 +190,7 @@ def _label(axes: Any, names: list[str], reach: float, top: float) -> None:
     from matplotlib.ticker import MaxNLocator
 
     count = len(names)
-    marks = MaxNLocator(2 if count > 4 else 4).tick_values(0, reach)
+    marks = np.asarray(MaxNLocator(2 if count > 4 else 4).tick_values(0, reach))
     marks = marks[marks <= 0.9 * reach]
     heights = np.array([0, 1] if count > 4 else [0, 0.5, 1])
     for axis, ticks, span in ((axes.xaxis, marks, reach), (axes.yaxis, heights, top)):
@@ -199,7 +207,7 @@ def _numbers(matrices: Sequence[Matrix]) -> Table:
     for matrix in matrices:
         for found in matrix.variograms:
             place = (matrix.sweep.label(found.direction), *matrix.sweep.angles(found.direction))
-            for a, b in zip(*np.triu_indices(len(matrix.thresholds))):
+            for a, b in combinations_with_replacement(range(len(matrix.thresholds)), 2):
                 sill = matrix.sills[a, b]
                 curve = sill * matrix.curve(a, b, found, found.distances)
                 lags = zip(found.distances, found.pairs, found.values[a, b], curve)

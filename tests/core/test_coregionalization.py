@@ -10,7 +10,7 @@ from indikrig.core.search.samples import SampleSearch
 from indikrig.core.solver.cokriging import cosolve
 from indikrig.core.solver.weights import SIMPLE
 from indikrig.core.variograms.coregionalization import fit_coregionalization, goulard_voltz
-from support.cokriging import MODEL, THRESHOLDS, dense_cokriging, from_gstat, soil
+from support.coregionalization import MODEL, THRESHOLDS, dense_cokriging, from_gstat, soil
 
 
 def random_case(seed, dimensions=2, count=14):
@@ -42,23 +42,22 @@ def test_matches_gstat(case, simple, count):
     np.testing.assert_allclose(result.variance, variance, atol=1e-7)
 
 
-@pytest.mark.parametrize(("dtype", "tolerance"), [(np.float64, 1e-7), (np.float32, 2e-3)])
 @pytest.mark.parametrize("simple", [True, False])
 @pytest.mark.parametrize("dimensions", [2, 3])
-def test_weights_and_error_covariances_match_a_dense_solve(dimensions, simple, dtype, tolerance):
+def test_weights_and_error_covariances_match_a_dense_solve(dimensions, simple):
     points, values, model, scales = random_case(dimensions, dimensions)
     targets = np.vstack([points[:2], points[2:5] + 0.7])
     near = SampleSearch(points, Neighbourhood(20), model.models).around(targets)
     solved = cosolve(
-        near, model, known=np.isfinite(values).T, ordinary_from=SIMPLE if simple else 1, dtype=dtype
+        near, model, known=np.isfinite(values).T, ordinary_from=SIMPLE if simple else 1
     )
     for t, target in enumerate(targets):
         means = np.zeros(3) if simple else None
         estimate, errors = dense_cokriging(points, values, model.covariance, target, means)
         found = solved.weights[0, :, :, t] @ np.nan_to_num(values.T[near.ids[t]]).ravel()
-        np.testing.assert_allclose(found / scales, estimate / scales, atol=tolerance)
+        np.testing.assert_allclose(found / scales, estimate / scales, atol=1e-7)
         difference = (solved.covariance[0, :, :, t] - errors) / np.outer(scales, scales)
-        assert np.abs(difference).max() < tolerance
+        assert np.abs(difference).max() < 1e-7
 
 
 @pytest.mark.parametrize("count", [20, 0])

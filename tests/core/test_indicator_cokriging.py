@@ -24,7 +24,7 @@ from indikrig.core.models import (
 )
 from indikrig.core.search import Neighbourhood
 from indikrig.core.soft import SoftData
-from support.cokriging import MODEL, THRESHOLDS, dense_cokriging, from_gstat, soil
+from support.coregionalization import MODEL, THRESHOLDS, dense_cokriging, from_gstat, soil
 
 SAMPLES, TARGETS = soil()
 FEW = SAMPLES.subset(np.arange(30))

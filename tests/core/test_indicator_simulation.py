@@ -102,11 +102,14 @@ def test_a_realization_depends_on_its_seed_and_number_alone(monkeypatch):
 
 
 def test_categories_keep_samples_proportions_and_anisotropy():
-    model = CategoryModel("abc", [0.1, 0.3, 0.6], "exp(12, 3) | exp(12, 3, azimuth=90) | exp(6)")
-    grid = Grid.covering(0, 0, 40, 40, 1)
-    values = simulate_categories(None, grid, model, SEARCH, Ensemble(300)).stack()
-    shares = [(values == code).mean() for code in (1, 2, 3)]
-    np.testing.assert_allclose(shares, model.proportions, atol=0.012)
+    model = CategoryModel("abc", [0.1, 0.3, 0.6], "sph(8) | sph(15) | exp(25)")
+    crossed = CategoryModel("abc", [0.1, 0.3, 0.6], "exp(12, 3) | exp(12, 3, azimuth=90) | exp(6)")
+    grid = Grid.covering(0, 0, 64, 64, 1)
+    # No field has the crossed variograms, so their kriged probabilities are far from summing to 1.
+    for each, tolerance in ((model, 0.008), (crossed, 0.025)):
+        values = simulate_categories(None, grid, each, SEARCH, Ensemble(500)).stack()
+        shares = [(values == code).mean() for code in (1, 2, 3)]
+        np.testing.assert_allclose(shares, each.proportions, atol=tolerance)
     for code, along, across in ((1, 1, 2), (2, 2, 1)):
         inside = values == code
         assert np.diff(inside, axis=along).mean() < 0.8 * np.diff(inside, axis=across).mean()
