@@ -119,7 +119,8 @@ def _account_for_text(column: dict[str, Any], numbers: Numbers) -> None:
     if len(rows) > np.isfinite(numbers.values).sum():
         raise InputError(
             "Field “{field}” is mostly not numbers: {count} values are text such as {examples}. "
-            "Choose another field, or correct these values.",
+            "Choose another field, or correct these values. For classes, use an indicator method "
+            "with CATEGORICAL.",
             **facts,
         )
     warn("“{field}”: {count} values are not numbers, such as {examples}, and are skipped.", **facts)

@@ -118,9 +118,6 @@ SAME_AS_CLEAN = {
     "decimal comma": (lambda: spelled(lambda v: str(v).replace(".", ",")), {}, "decimal comma"),
     "exponents": (lambda: spelled("{:.6E}".format), {}, ""),
     "other text": (lambda: with_rows("lost", "12 mg", text=True), {}, "2 values .*“lost”, “12 mg”"),
-    "half the limit": (lambda: first_is(f"<{2 * V}"), {}, "1 values below a limit"),
-    "the limit": (lambda: first_is(f"< {V}"), {"NON_DETECTS": 1}, "1 values below a limit"),
-    "above a limit": (lambda: first_is(f">{V}"), {}, "1 above"),
     "dropped limit": (lambda: with_rows("<5", text=True), {"NON_DETECTS": 3}, "dropped"),
     "mean": (lambda: first_is(V - 32, V + 32), {}, "Merged 2 duplicate samples into 1"),
     "median": (lambda: first_is(900, V, 1), {"DUPLICATES": 1}, "Merged 3"),
@@ -161,6 +158,27 @@ def test_gives_the_clean_result(krige, clean, case):
     outputs = krige(layer(), **changes)
     np.testing.assert_allclose(maps(outputs), clean, rtol=1e-5, atol=1e-5)
     assert re.search(logged, outputs.log)
+
+
+@pytest.mark.parametrize(
+    ("text", "rule", "stand_in"), [("<8", 0, 4), ("< 8", 1, 8), ("≤8", 2, 0), (">900", 0, 900)]
+)
+def test_limits_are_intervals_for_indicators_and_numbers_elsewhere(
+    run, krige, text, rule, stand_in
+):
+    bounded, exact = krige(first_is(text), NON_DETECTS=rule), krige(first_is(stand_in))
+    np.testing.assert_allclose(maps(bounded)[:-1], maps(exact)[:-1], atol=1e-6)
+    outputs = run(
+        "kriging",
+        INPUT=first_is(text),
+        FIELD="lead",
+        NON_DETECTS=rule,
+        MODEL=SETTINGS["MODEL"],
+        TARGETS=point_layer(XY[:1]),
+        OUTPUT_POINTS="TEMPORARY_OUTPUT",
+    )
+    estimate = read_columns(outputs.layer("OUTPUT_POINTS"))["estimate"]
+    assert estimate == pytest.approx([stand_in], abs=1e-6) and "a limit" in outputs.log
 
 
 def polygon(*corners, crs=UTM):
@@ -426,11 +444,12 @@ def readers_of_samples():
             if not parameter.isDestination() and not parameter.checkValueIsAcceptable(None)
             if parameter.defaultValue() is None
         }
-        if algorithm.parameterDefinition("DUPLICATES") and needed <= {"INPUT", "FIELD"}:
+        cleans = algorithm.parameterDefinition("DUPLICATES") and needed <= {"INPUT", "FIELD"}
+        if cleans and algorithm.parameterDefinition("INPUT").type() == "source":
             yield algorithm
 
 
-def test_every_algorithm_cleans_its_samples_alike(run, tmp_path):
+def test_every_algorithm_cleans_its_samples_alike(run):
     texts = [str(value).replace(".", ",") for value in LEAD[ORDER]]
     dirty = point_layer(
         np.vstack([XY[ORDER], XY[:1], ELSEWHERE[:3]]),
