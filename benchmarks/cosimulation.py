@@ -93,10 +93,10 @@ def cost(count: int) -> None:
     seconds: dict[str, list[float]] = {name: [] for name in kinds}
     for _ in range(7):
         for name, secondary in kinds.items():
-            started = time.perf_counter()
+            started = time.process_time()
             ensemble = Ensemble(count)
             simulate_gaussian(None, grid, ROUGH, ensemble=ensemble, secondary=secondary).stack()
-            seconds[name].append(time.perf_counter() - started)
+            seconds[name].append(time.process_time() - started)
     for name, times in seconds.items():
         print(f"{name}: {min(times):.3f} s, {min(times) / min(seconds['plain']):.2f} times plain")
 

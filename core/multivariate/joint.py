@@ -54,7 +54,9 @@ class JointSimulation(ABC):
         cells = grid.active_cells()
         if len(cells) > _WATCHED_CELLS:
             # A regular step could fall in with the lattices of the path.
-            cells = np.unique(cells[np.random.default_rng(0).integers(len(cells), size=2**16)])
+            cells = np.unique(
+                cells[np.random.default_rng(0).integers(len(cells), size=_WATCHED_CELLS)]
+            )
         self.watched = cells
         count = min(ensemble.count, _WATCHED_VALUES // (len(variables) * max(len(cells), 1)))
         self.seen = np.zeros((len(variables), count, len(cells)), np.float32)
@@ -93,6 +95,7 @@ class JointSimulation(ABC):
         )
 
     def _snaps(self, variable: Variable) -> tuple[np.ndarray, np.ndarray, np.ndarray]:
+        """The cells that take a sample's value, with its score and the value itself."""
         if variable.samples is None or variable.scores is None:
             return np.empty(0, int), np.empty(0), np.empty(0)
         cells, rows = snapped_cells(self.grid, variable.samples.coordinates, self.ensemble.snap)

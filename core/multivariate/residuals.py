@@ -158,8 +158,11 @@ class CorrelatedResiduals(JointSimulation):
             if variable.scores is not None:
                 with stage(index / len(means), (index + 1) / len(means)):
                     kriged = krige(variable.scores, points, model, mean=0.0)
-                means[index] = kriged.estimate - kriged.estimate.mean()
-                deviations[index] = np.sqrt(kriged.variance)
+                means[index], deviations[index] = kriged.estimate, np.sqrt(kriged.variance)
+                cells, scores, _ = self._snaps(variable)
+                _, held, rows = np.intersect1d(self.watched, cells, return_indices=True)
+                means[index, held], deviations[index, held] = scores[rows], 0
+        means -= means.mean(axis=1, keepdims=True)
         fixed, random = means @ means.T, deviations @ deviations.T
         totals = np.sqrt(np.diag(fixed + random)).clip(1e-100)
         scale = np.outer(totals, totals)
