@@ -89,7 +89,7 @@ def _cleaning() -> list[Part]:
 
 
 def model(indicators: bool = False, advanced: bool = True) -> Part:
-    """The job's `model`, for `jobs.inputs.read_model` or `read_indicator_model`."""
+    """The job's `model`, for `jobs.inputs.read_model`."""
     if indicators:
         syntax = tr(
             "Such as 0.2 nug + 0.8 sph(60, 30, azimuth=160). Give one model for all thresholds, or "

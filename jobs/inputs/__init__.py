@@ -4,7 +4,7 @@ from .columns import Column, read_column
 from .covariates import Covariate, covered_by
 from .crs import crs_name, length_unit, parse_crs, reproject
 from .grids import read_grid
-from .models import given_model, read_indicator_model, read_indicator_thresholds, read_model
+from .models import given_model, read_indicator_thresholds, read_model
 from .options import read_ensemble, read_search, read_seed
 from .rasters import InputRaster
 from .results import UncertaintyRaster
@@ -33,7 +33,6 @@ __all__ = [
     "read_ensemble",
     "read_grid",
     "read_histogram",
-    "read_indicator_model",
     "read_indicator_thresholds",
     "read_model",
     "read_points",

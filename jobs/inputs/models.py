@@ -8,10 +8,9 @@ from typing import TYPE_CHECKING, Any, Callable
 import numpy as np
 from rasterio.crs import CRS
 
-from ...core import variograms
 from ...core.distributions import Histogram
 from ...core.messages import InputError, note
-from ...core.models import IndicatorModel, Model, SavedModel
+from ...core.models import Model, SavedModel
 from .crs import length_unit
 from .survey import Survey
 from .thresholds import check_thresholds, read_thresholds
@@ -114,24 +113,3 @@ def read_indicator_thresholds(
             thresholds=", ".join(f"{t:.6g}" for t in own),
         )
     return chosen
-
-
-def read_indicator_model(
-    model: dict[str, Any],
-    thresholds: np.ndarray,
-    data: Survey,
-    outputs: Outputs,
-    median: bool = False,
-) -> IndicatorModel:
-    """The given or fitted variograms, with these samples' proportions; tagged and saved."""
-    given = given_model(model, data.crs, "indicator")
-    if given is None:
-        used = variograms.fit_indicator_model(data.declustered, thresholds, median=median)
-        texts = " | ".join(fitted.text(3) for fitted in used.models)
-        note("Fitted models, one per threshold: {models}", models=texts)
-    else:
-        proportions = data.declustered.proportions(thresholds)
-        used = IndicatorModel(thresholds, proportions, getattr(given, "models", given))
-        used = used.median() if median else used
-    outputs.save_model(used, data.crs, "indicator")
-    return used

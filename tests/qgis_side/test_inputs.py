@@ -445,7 +445,8 @@ def readers_of_samples():
             if parameter.defaultValue() is None
         }
         cleans = algorithm.parameterDefinition("DUPLICATES") and needed <= {"INPUT", "FIELD"}
-        if cleans and algorithm.parameterDefinition("INPUT").type() == "source":
+        alone = algorithm.name() != "cokriging"  # it needs one of several optional inputs
+        if cleans and alone and algorithm.parameterDefinition("INPUT").type() == "source":
             yield algorithm
 
 
