@@ -28,7 +28,7 @@ STABLE_NUGGET = 1e-3
 class _Search(NamedTuple):
     variables: list[int]
     rows: np.ndarray
-    index: SampleSearch
+    tree: SampleSearch
     withheld: bool
 
 
@@ -88,10 +88,10 @@ class Cokriging:
             rows = np.arange(len(points)) if guide else np.flatnonzero(known[variables[0]])
             index = SampleSearch(points[rows], neighbourhood, guide or model.models)
             self._searches.append(_Search(variables, rows, index, is_withheld))
-        size = sum(len(s.variables) * min(s.index.capacity, len(s.rows)) for s in self._searches)
+        size = sum(len(s.variables) * min(s.tree.capacity, len(s.rows)) for s in self._searches)
         if neighbourhood.max_count:
             require_solvable(size)
-        self._block_size = LANES * int(np.clip(2e7 / max(size, 1) ** 3, 1, 64))
+        self._block_size = LANES * int(np.clip(4e8 / max(size, 1) ** 3, 1, 64))
 
     def at(self, targets: Targets) -> Estimate:
         """Arrays of (wanted, *shape), with NaN where there are too few samples of a variable."""
@@ -118,7 +118,8 @@ class Cokriging:
         return map_targets(solve, layers, targets, self._coordinates, self._block_size)
 
     def _moving(self, block: TargetBlock) -> tuple[np.ndarray, ...]:
-        offsets, places, variables, ids, found, counts = [], [], [], [], [], {}
+        offsets: list[np.ndarray] = []
+        places, variables, ids, found, counts = [], [], [], [], {}
         for search in self._searches:
             near = _around(search, block)
             most, span = max(1, int(near.counts.max())), len(search.variables)
@@ -154,10 +155,10 @@ def _around(search: _Search, block: TargetBlock) -> Neighbours:
     """The neighbours, with ids that count all places."""
     if len(search.rows) == 0:
         return Neighbours.empty(len(block.points), 1, block.points.shape[1])
-    near = search.index.around(block.points)
+    near = search.tree.around(block.points)
     if block.leave_out is not None and search.withheld:
         own = np.searchsorted(search.rows, block.leave_out).clip(max=len(search.rows) - 1)
-        without = search.index.around(block.points, own)
+        without = search.tree.around(block.points, own)
         sampled = np.zeros(len(near.counts), dtype=bool)
         sampled[: len(own)] = search.rows[own] == block.leave_out
         near = Neighbours(

@@ -108,6 +108,9 @@ def _simulate(
     return simulation
 
 
+_Plan = tuple[np.ndarray, np.ndarray, np.ndarray]
+
+
 class _State(NamedTuple):
     classes: np.ndarray  # (ids, chunks, LANES): the thresholds below the value, or the category
     keys: np.ndarray
@@ -147,7 +150,7 @@ class IndicatorMethod:
         debts = aligned((chunks, len(self.model)), np.float32, zeroed=True)
         return _State(classes, stream_keys(self.seed, Stream.DRAW, realizations), debts)
 
-    def plan(self, block: Block) -> tuple[np.ndarray, ...]:
+    def plan(self, block: Block) -> _Plan:
         """The weights, the prior probabilities' part, and where each indicator's weights lie."""
         weights, chosen = self.weights.solve(block.neighbours), self.weights.chosen
         parts = prior_parts(self.weights, weights, block, self.model.proportions, self.priors)
@@ -157,9 +160,7 @@ class IndicatorMethod:
             weights = np.ascontiguousarray(weights[:, chosen])
         return weights, parts, self.weights.starts
 
-    def draw(
-        self, block: Block, plan: tuple[np.ndarray, ...], group: Group
-    ) -> OrderCorrections | None:
+    def draw(self, block: Block, plan: _Plan, group: Group) -> OrderCorrections | None:
         count, ids, state = len(self.model), block.neighbours.ids, group.state
         counted = np.arange(len(group.realizations)) < group.count
         uniforms = random_numbers(state.keys, block.cells, normal=False)

@@ -4,6 +4,7 @@ from __future__ import annotations
 
 from collections.abc import Sequence
 from dataclasses import replace
+from itertools import combinations
 from typing import Callable
 
 import numpy as np
@@ -116,7 +117,7 @@ def matrix_power(matrix: np.ndarray, exponent: float) -> np.ndarray:
 def _covariances(variables: np.ndarray, names: Sequence[str]) -> np.ndarray:
     """Each variable's own variance, with the correlations of the places that pairs share."""
     known, result = np.isfinite(variables), np.eye(len(variables))
-    for a, b in zip(*np.triu_indices(len(variables), 1)):
+    for a, b in combinations(range(len(variables)), 2):
         shared = variables[[a, b]][:, known[a] & known[b]]
         if shared.shape[1] < 3 or not np.ptp(shared, axis=1).all():
             raise InputError(

@@ -69,7 +69,7 @@ def read_method_model(
     """
     given, proportions = _given(model, data), data.declustered.proportions(thresholds)
     samples = data.declustered if fitted_to is None else fitted_to
-    if method in SCHEMES and getattr(given, "linear", ()) and not linear:
+    if method in SCHEMES and bool(getattr(given, "linear", None)) and not linear:
         note("The model file holds linear models of coregionalization, so those are used.")
         linear = True
     used: ThresholdModel

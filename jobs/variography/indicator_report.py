@@ -144,8 +144,8 @@ def _draw(figure: Figure, matrix: Matrix, data: Survey) -> None:
     for corner, pair in zip(corners, pairs):
         misfit = matrix.misfit(*pair)
         if np.isfinite(misfit):
-            place = corner + _SIDE * np.array([0.97, 0.04])
-            axes.text(*place, f"{misfit:.0%}", ha="right", fontsize=max(7, 10 - 0.4 * count))
+            x, y = corner + _SIDE * np.array([0.97, 0.04])
+            axes.text(x, y, f"{misfit:.0%}", ha="right", fontsize=max(7, 10 - 0.4 * count))
     _label(
         axes, [f"≤ {limit:.5g}" for limit in matrix.thresholds[shown]], matrix.sweep.lags.reach, top
     )
