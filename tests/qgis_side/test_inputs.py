@@ -444,9 +444,10 @@ def readers_of_samples():
             if not parameter.isDestination() and not parameter.checkValueIsAcceptable(None)
             if parameter.defaultValue() is None
         }
-        cleans = algorithm.parameterDefinition("DUPLICATES") and needed <= {"INPUT", "FIELD"}
+        has = algorithm.parameterDefinition
+        cleans = has("FIELD") and has("DUPLICATES") and needed <= {"INPUT", "FIELD"}
         alone = algorithm.name() != "cokriging"  # it needs one of several optional inputs
-        if cleans and alone and algorithm.parameterDefinition("INPUT").type() == "source":
+        if cleans and alone and has("INPUT").type() == "source":
             yield algorithm
 
 
