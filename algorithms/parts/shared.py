@@ -88,18 +88,12 @@ def _cleaning() -> list[Part]:
     ]
 
 
-def model(indicators: bool = False, advanced: bool = True) -> Part:
+def model(advanced: bool = True) -> Part:
     """The job's `model`, for `jobs.inputs.read_model`."""
-    if indicators:
-        syntax = tr(
-            "Such as 0.2 nug + 0.8 sph(60, 30, azimuth=160). Give one model for all thresholds, or "
-            "one each, separated by |. Sills are rescaled to p(1 - p)."
-        )
-    else:
-        syntax = tr(
-            "Such as 0.2 nug + 0.8 sph(60, 30, azimuth=160): sills, structures and practical "
-            "ranges. Structures are nug, sph, exp, gau, cub, mat, sta, hol and pow."
-        )
+    syntax = tr(
+        "Such as 0.2 nug + 0.8 sph(60, 30, azimuth=160): sills, structures and practical "
+        "ranges. Structures are nug, sph, exp, gau, cub, mat, sta, hol and pow."
+    )
     text = Text("MODEL", tr("Variogram model (fitted if empty)"), syntax, advanced=advanced)
     file = File(
         "MODEL_FILE",
