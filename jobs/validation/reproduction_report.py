@@ -106,6 +106,7 @@ def report_histogram(report: Report, found: Reproduction, wanted: Expectations, 
         cdf.set(xlabel=field, ylabel=tr("Share at most this value"), ylim=(0, 1))
         cdf.legend(loc="lower right")
         means.set(xlabel=tr("Mean of a realization"), ylabel=tr("Realizations"))
+        means.locator_params(axis="y", integer=True)
 
     caption = tr(
         "The realizations' histograms and means. They rightly depart from the samples' where the "
