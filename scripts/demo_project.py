@@ -21,6 +21,7 @@ from qgis.core import (
     QgsLayoutItemMap,
     QgsLayoutItemScaleBar,
     QgsLayoutSize,
+    QgsMapLayerLegendUtils,
     QgsMarkerSymbol,
     QgsPrintLayout,
     QgsProject,
@@ -29,7 +30,7 @@ from qgis.core import (
     QgsRendererCategory,
     QgsVectorLayer,
 )
-from qgis.PyQt.QtCore import QRectF
+from qgis.PyQt.QtCore import QRectF, QSizeF
 from qgis.PyQt.QtGui import QFont
 
 from indikrig.algorithms.results.layout import add_layout
@@ -43,6 +44,8 @@ def write_project(points: str, field: str, cutoff: str) -> None:
     mean = raster("mean.tif", f"{field}: mean (E-type)")
     probability = raster("probability.tif", f"P({field} > {cutoff})")
     samples = sample_layer(points, field, cutoff)
+    if not probability.crs().isValid():
+        samples.setCrs(probability.crs())  # a GeoPackage cannot say that it has none
     for layer in (realizations, mean, probability, samples):
         project.addMapLayer(layer, False)
         project.layerTreeRoot().insertLayer(0, layer).setItemVisibilityChecked(
@@ -124,12 +127,19 @@ def map_layout(
     for node in legend.model().rootGroup().findLayers():
         if node.layer() not in (samples, probability):
             legend.model().rootGroup().removeChildNode(node)
+    ramp = legend.model().rootGroup().findLayer(probability)
+    last = len(legend.model().layerLegendNodes(ramp)) - 1
+    QgsMapLayerLegendUtils.setLegendNodeOrder(ramp, [last])  # without the band's name
+    QgsMapLayerLegendUtils.setLegendNodeSymbolSize(ramp, last, QSizeF(7, 40))
+    legend.model().refreshLayerLegend(ramp)
     place(legend, legend_left - 2, top - 2, LEGEND_WIDTH, height / 2)
 
     bar = QgsLayoutItemScaleBar(layout)
+    bar.setUnits(probability.crs().mapUnits())
     bar.setLinkedMap(picture)
-    bar.applyDefaultSettings()
-    bar.applyDefaultSize(bar.guessUnits())
+    bar.applyDefaultSize(bar.guessUnits() if probability.crs().isValid() else bar.units())
+    bar.setUnitsPerSegment(2 * bar.unitsPerSegment())
+    bar.setNumberOfSegments(1)
     place(bar, legend_left - 1, top + height - 13, LEGEND_WIDTH - MARGIN, 12)
 
     project.layoutManager().addLayout(layout)

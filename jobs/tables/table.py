@@ -30,7 +30,7 @@ class Table:
     has_names: bool
     lines: np.ndarray  # each row's line in the file
     columns: list[np.ndarray]  # of str objects
-    marks: list[str | None]  # each column's decimal mark, where the file settles it
+    marks: Sequence[str | None]  # each column's decimal mark, where the file settles it
 
     def numbers(self, column: int, rows: np.ndarray | slice = slice(None)) -> Numbers:
         cells = self.columns[column][rows].tolist()

@@ -1,18 +1,22 @@
 """A real QGIS without a window, with an empty profile and the plugin loaded."""
 
+import atexit
 import os
+import shutil
 import sys
 import traceback
 
 import pytest
-from qgis.core import QgsApplication, QgsProject
+from qgis.core import QgsApplication, QgsProcessingUtils, QgsProject
 
 import indikrig
 from support.running import run_algorithm
 
+_finished = {}
+
 
 @pytest.fixture(scope="session", autouse=True)
-def plugin(tmp_path_factory):
+def plugin(request, tmp_path_factory):
     os.environ["QT_QPA_PLATFORM"] = "offscreen"
     os.environ["QGIS_CUSTOM_CONFIG_PATH"] = str(tmp_path_factory.mktemp("profile"))
     # With Python's own hook, PyQt aborts at an exception in a method that QGIS called.
@@ -24,7 +28,16 @@ def plugin(tmp_path_factory):
     loaded.initProcessing()
     yield loaded
     loaded.unload()
-    application.exitQgis()
+    shutil.rmtree(QgsProcessingUtils.tempFolder(), ignore_errors=True)
+    _finished.update(session=request.session, application=application)
+
+
+@atexit.register
+def leave():
+    """Exit with the application still alive: layers that pytest holds would crash without it."""
+    if _finished:
+        sys.stdout.flush()
+        os._exit(_finished["session"].exitstatus)
 
 
 @pytest.fixture(autouse=True)
