@@ -36,9 +36,12 @@ def memory_budget() -> int:
     return (_setting("INDIKRIG_MEMORY_MB") or 2048) * 2**20
 
 
-def parallel_map(function: Callable[[Item], Result], items: Iterable[Item]) -> Iterator[Result]:
+def parallel_map(
+    function: Callable[[Item], Result], items: Iterable[Item], ahead: int | None = None
+) -> Iterator[Result]:
     """The results in order. Items start in order too, and only a few run ahead of the reader.
 
+    Where results are large, `ahead` limits those few further.
     The function runs outside the caller's listener: report progress and warnings from the loop
     that reads the results.
     """
@@ -46,11 +49,12 @@ def parallel_map(function: Callable[[Item], Result], items: Iterable[Item]) -> I
     if threads == 1:
         yield from map(function, items)
         return
+    most = 4 * threads if ahead is None else min(ahead, 4 * threads)
     pending: deque[Future[Result]] = deque()
     with ThreadPoolExecutor(threads) as pool:
         for item in items:
             pending.append(pool.submit(function, item))
-            if len(pending) > 4 * threads:
+            if len(pending) > most:
                 yield pending.popleft().result()
         while pending:
             yield pending.popleft().result()

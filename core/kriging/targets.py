@@ -5,16 +5,21 @@ from __future__ import annotations
 import math
 from collections.abc import Iterator
 from dataclasses import dataclass
+from functools import partial
 from itertools import accumulate, product
 from typing import Callable, NamedTuple, Union
 
 import numpy as np
 from scipy.spatial import cKDTree
 
+from ..cluster import current_cluster
 from ..grid import Grid
 from ..messages import InputError, progress
 from ..samples import as_points
 from ..threads import parallel_map
+
+# Several shares for each worker even out their speeds.
+_SHARES_PER_WORKER = 3
 
 
 @dataclass(frozen=True)
@@ -48,41 +53,88 @@ def map_targets(
     shape = shape_of(targets, len(coordinates))
     results = np.empty((layers, math.prod(shape)))
     if isinstance(targets, Grid):
-        dimensions, parts = targets.dimensions, _tiles(targets, block_size)
+        require_same_dimensions(coordinates.shape[1], targets.dimensions)
         if targets.mask is not None:
             results.fill(np.nan)
-    else:
-        points = coordinates if isinstance(targets, LeaveOneOut) else as_points(targets)
-        dimensions, parts = points.shape[1], _runs(points, block_size)
-    require_same_dimensions(coordinates.shape[1], dimensions)
+        _map_tiles(function, _Tiling(targets, block_size), results)
+        return results.reshape(layers, *shape)
+    points = coordinates if isinstance(targets, LeaveOneOut) else as_points(targets)
+    require_same_dimensions(coordinates.shape[1], points.shape[1])
 
-    def work(part: np.ndarray) -> int:
-        size = len(part)
-        if isinstance(targets, Grid) and targets.mask is not None:
-            part = part[targets.mask[np.unravel_index(part, shape)]]
-        if len(part):
-            centres = targets.centres(part) if isinstance(targets, Grid) else points[part]
-            block = TargetBlock(part, centres, part if isinstance(targets, LeaveOneOut) else None)
-            results[:, part] = function(block)
-        return size
+    def work(run: np.ndarray) -> int:
+        block = TargetBlock(run, points[run], run if isinstance(targets, LeaveOneOut) else None)
+        results[:, run] = function(block)
+        return len(run)
 
-    for done in accumulate(parallel_map(work, parts)):
-        progress(done / results.shape[1])
-    return results.reshape(layers, *shape)
+    for done in accumulate(parallel_map(work, _runs(points, block_size))):
+        progress(done / len(points))
+    return results
 
 
-def _tiles(grid: Grid, size: int) -> Iterator[np.ndarray]:
+class _Tiling:
     """Compact tiles, each walked up and down its columns, so that neighbours change slowly."""
-    height = min(grid.rows, max(math.isqrt(size // 2), size // grid.columns, 1))
-    width = size // height
-    rows, columns = np.meshgrid(np.arange(height), np.arange(width))
-    rows[1::2] = rows[1::2, ::-1].copy()
-    steps = (rows * grid.columns + columns).ravel()
-    for level, top, left in product(
-        range(grid.levels or 1), range(0, grid.rows, height), range(0, grid.columns, width)
-    ):
-        inside = (rows < grid.rows - top) & (columns < grid.columns - left)
-        yield (level * grid.rows + top) * grid.columns + left + steps[inside.ravel()]
+
+    def __init__(self, grid: Grid, size: int) -> None:
+        self.grid = grid
+        height = min(grid.rows, max(math.isqrt(size // 2), size // grid.columns, 1))
+        width = size // height
+        self.rows, self.columns = np.meshgrid(np.arange(height), np.arange(width))
+        self.rows[1::2] = self.rows[1::2, ::-1].copy()
+        self.steps = (self.rows * grid.columns + self.columns).ravel()
+
+    def corners(self) -> list[tuple[int, int, int]]:
+        grid, (width, height) = self.grid, self.rows.shape
+        tops, lefts = range(0, grid.rows, height), range(0, grid.columns, width)
+        return list(product(range(grid.levels or 1), tops, lefts))
+
+    def block(self, level: int, top: int, left: int) -> TargetBlock:
+        """The cells that the mask keeps of the tile with this corner."""
+        grid = self.grid
+        inside = (self.rows < grid.rows - top) & (self.columns < grid.columns - left)
+        cells = (level * grid.rows + top) * grid.columns + left + self.steps[inside.ravel()]
+        if grid.mask is not None:
+            cells = cells[grid.mask[np.unravel_index(cells, grid.shape)]]
+        return TargetBlock(cells, grid.centres(cells))
+
+
+_Tile = tuple[np.ndarray, np.ndarray]  # its cells, and their results
+
+
+def _map_tiles(
+    function: Callable[[TargetBlock], np.ndarray], tiling: _Tiling, results: np.ndarray
+) -> None:
+    cluster, count = current_cluster(), len(tiling.corners())
+    if cluster is None:
+
+        def store(block: TargetBlock) -> None:
+            results[:, block.indices] = function(block)
+
+        _each_tile(store, tiling, slice(None))
+        return
+    size = -(-count // (_SHARES_PER_WORKER * cluster.size()))
+    shares = [[slice(first, first + size)] for first in range(0, count, size)]
+    for tiles in cluster.map(partial(_collect_tiles, function, tiling), shares):
+        for cells, values in tiles:
+            results[:, cells] = values
+
+
+def _collect_tiles(
+    function: Callable[[TargetBlock], np.ndarray], tiling: _Tiling, share: list[slice]
+) -> list[list[_Tile]]:
+    tiles: list[_Tile] = []
+    _each_tile(lambda block: tiles.append((block.indices, function(block))), tiling, *share)
+    return [tiles]
+
+
+def _each_tile(visit: Callable[[TargetBlock], None], tiling: _Tiling, chosen: slice) -> None:
+    def work(corner: tuple[int, int, int]) -> None:
+        block = tiling.block(*corner)
+        if len(block.indices):
+            visit(block)
+
+    corners = tiling.corners()[chosen]
+    for done, _ in enumerate(parallel_map(work, corners), 1):
+        progress(done / len(corners))
 
 
 def _runs(points: np.ndarray, size: int) -> Iterator[np.ndarray]:

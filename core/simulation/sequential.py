@@ -13,6 +13,7 @@ from typing import Any, NamedTuple, Protocol
 
 import numpy as np
 
+from ..cluster import Cluster, current_cluster
 from ..compiled import lean_kernel
 from ..grid import Grid
 from ..kriging import OrderCorrections
@@ -29,7 +30,8 @@ from .ensemble import Ensemble, Simulation, snapped_cells
 from .path import Path, multigrid_path
 from .random import Stream, stream_keys
 
-PATH_BYTES = 8
+# For each cell, beside the state: the path, a kriged map, and the sums that a reader keeps.
+CELL_BYTES = 24
 
 
 class Block(NamedTuple):
@@ -49,7 +51,11 @@ class Group(NamedTuple):
 
 
 class Method(Protocol):
-    """Which covariances a simulation uses, and how it draws."""
+    """Which covariances a simulation uses, and how it draws.
+
+    On a cluster, copies of it draw. All that comes back of their changes is a dictionary named
+    `waiting`, if it has one, in which `read` leaves further results by realization.
+    """
 
     @property
     def models(self) -> Sequence[Model]:
@@ -88,21 +94,22 @@ class SequentialSimulation(Simulation):
         self.method, self.grid, self.ensemble = method, grid, ensemble
         self.ids = len(coordinates) + grid.size
         self.batch_size = self._batch_size()
+        self.wanted = range(ensemble.count)  # those that the progress counts
         self.search = CellSearch(SampleSearch(coordinates, neighbourhood, method.models), grid)
         hard = np.flatnonzero(~np.isnan(honoured))
         self.snapped, rows = snapped_cells(grid, coordinates[hard], ensemble.snap)
         self.snapped_values = honoured[hard[rows]]
 
     def _batch_size(self) -> int:
-        # A quarter of the budget is left for the values on their way out.
-        budget = 0.75 * memory_budget() - PATH_BYTES * self.grid.size
+        # A quarter of the budget is left for the libraries, and for the values on their way out.
+        budget = 0.75 * memory_budget() - CELL_BYTES * self.grid.size
         chunk = LANES * self.ids * self.method.state_bytes
         if budget < chunk or self.ids >= 2**31:
             raise InputError(
                 "Simulating {cells:,} cells needs about {needed:,} MB, and the memory budget is "
                 "{budget:,} MB. Use larger cells or a smaller extent, or raise the budget.",
                 cells=self.grid.size,
-                needed=int((chunk + PATH_BYTES * self.grid.size) / 0.75 / 2**20) + 1,
+                needed=int((chunk + CELL_BYTES * self.grid.size) / 0.75 / 2**20) + 1,
                 budget=memory_budget() // 2**20,
             )
         if self.ensemble.paths == 1:
@@ -112,6 +119,9 @@ class SequentialSimulation(Simulation):
 
     def batches(self) -> Iterator[np.ndarray]:
         self.corrections = None
+        if cluster := current_cluster():
+            yield from self._batches_from(cluster)
+            return
         for first in range(0, self.ensemble.count, self.batch_size):
             yield from self._batch(first, min(self.batch_size, self.ensemble.count - first))
 
@@ -124,19 +134,59 @@ class SequentialSimulation(Simulation):
                 pass
         return stack
 
+    def _batches_from(self, cluster: Cluster) -> Iterator[np.ndarray]:
+        count, unit = self.ensemble.count, LANES if self.ensemble.paths == 1 else 1
+        # A worker keeps a batch's values until they are fetched, so they too must fit the budget.
+        fitting = max(1, memory_budget() // (4 * self.grid.size * unit))
+        size = min(self.batch_size, unit * min(fitting, -(-count // (unit * cluster.size()))))
+        batches = [range(first, min(first + size, count)) for first in range(0, count, size)]
+        step, _ = self._pieces()
+        shares = [[batch[i : i + step] for i in range(0, len(batch), step)] for batch in batches]
+        # What a method prepares at its first start, such as a kriged map, is then made only once.
+        self.method.start(self.ids - self.grid.size, np.arange(LANES))
+        for values, waiting, corrections in cluster.map(self._simulate_share, shares):
+            getattr(self.method, "waiting", {}).update(waiting)
+            self._count(corrections)
+            yield values
+
+    def _simulate_share(self, pieces: list[range]) -> list[_Piece]:
+        """Runs on a worker's own copy of the simulation."""
+        self.wanted = range(pieces[0].start, pieces[-1].stop)
+        out = np.empty((len(self.wanted), *self.grid.shape), np.float32)
+        for _ in self._batch(self.wanted.start, len(out), out):
+            pass
+        waiting = getattr(self.method, "waiting", {})
+        return [
+            _Piece(
+                out[piece.start - self.wanted.start : piece.stop - self.wanted.start],
+                {number: waiting[number] for number in piece if number in waiting},
+                self.corrections if piece is pieces[-1] else None,
+            )
+            for piece in pieces
+        ]
+
+    def _count(self, corrections: OrderCorrections | None) -> None:
+        if corrections:
+            self.corrections = self.corrections + corrections if self.corrections else corrections
+
     def _batch(self, first: int, count: int, out: np.ndarray | None = None) -> Iterator[np.ndarray]:
         realizations, paths = np.arange(first, first + count), self.ensemble.paths
         if paths == 1:
             yield from self._read(self._simulate(realizations, first), out)
             return
         # Realizations leave in order, so those of one path must wait for those of the others.
-        out = np.empty((count, *self.grid.shape), np.float32) if out is None else out
+        held = np.empty((count, *self.grid.shape), np.float32) if out is None else out
         done = first
         for offset in range(min(paths, count)):
-            members = realizations[offset::paths]
-            out[offset::paths] = np.concatenate(list(self._read(self._simulate(members, done))))
+            members, filled = realizations[offset::paths], 0
+            for values in self._read(self._simulate(members, done)):
+                held[offset::paths][filled : filled + len(values)] = values
+                filled += len(values)
             done += len(members)
-        yield out
+        if out is None:
+            # Copies, or the piece that the reader still holds would keep this whole batch alive.
+            step, _ = self._pieces()
+            yield from (held[i : i + step].copy() for i in range(0, count, step))
 
     def _simulate(self, realizations: np.ndarray, done: int) -> list[Group]:
         """Realizations that share a path, with `done` others finished before them."""
@@ -165,9 +215,10 @@ class SequentialSimulation(Simulation):
                     drawn.set()
 
         for stop, corrections in parallel_map(work, self._steps(path, len(groups))):
-            for each in filter(None, corrections):
-                self.corrections = self.corrections + each if self.corrections else each
-            progress((done + len(realizations) * stop / len(path.cells)) / self.ensemble.count)
+            for each in corrections:
+                self._count(each)
+            reached = done + len(realizations) * stop / len(path.cells)
+            progress((reached - self.wanted.start) / len(self.wanted))
         return groups
 
     def _start(self, realizations: np.ndarray) -> Group:
@@ -186,9 +237,14 @@ class SequentialSimulation(Simulation):
                 yield _Step(first, min(first + size, stop), template, ready, drawn)
                 ready = drawn
 
+    def _pieces(self) -> tuple[int, int]:
+        """The realizations that leave together, and how many such pieces may be made early."""
+        room = memory_budget() // 8 // (4 * self.grid.size)
+        size = 2 ** int(np.log2(np.clip(room // (thread_count() + 2), 1, LANES)))
+        return size, max(room // size - 2, 0)
+
     def _read(self, groups: list[Group], out: np.ndarray | None = None) -> Iterator[np.ndarray]:
-        room = memory_budget() // (4 * (4 * thread_count() + 2))
-        size = 2 ** int(np.log2(np.clip(room // (4 * self.grid.size), 1, LANES)))
+        size, ahead = self._pieces()
         outside = None if self.grid.mask is None else ~self.grid.mask.ravel()
 
         def read(piece: tuple[Group, int]) -> np.ndarray:
@@ -205,7 +261,14 @@ class SequentialSimulation(Simulation):
                 np.copyto(values, np.nan, where=outside)
             return values.reshape(count, *self.grid.shape)
 
-        return parallel_map(read, ((g, i) for g in groups for i in range(0, g.count, size)))
+        pieces = ((group, first) for group in groups for first in range(0, group.count, size))
+        return parallel_map(read, pieces, ahead if out is None else None)
+
+
+class _Piece(NamedTuple):
+    values: np.ndarray
+    waiting: dict[int, Any]
+    corrections: OrderCorrections | None
 
 
 class _Step(NamedTuple):

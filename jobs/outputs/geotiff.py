@@ -20,6 +20,7 @@ from ..inputs.site import Site, transform_of
 from ..tags import to_tags
 
 _BLOCK_BYTES = 2**18
+_SUMMED_VALUES = 2**17  # at a time: their copy in double precision then stays in the cache
 _CLASSIC_TIFF_BYTES = 3.5e9
 
 
@@ -58,7 +59,8 @@ class GeoTiff:
         with self._writing():
             self._dataset.write(block, indexes, window=Window(0, first_row, columns, rows))
         for band, values in enumerate(block.reshape(bands, -1), first_band):
-            _accumulate(self._statistics[band], values)
+            for first in range(0, len(values), _SUMMED_VALUES):
+                _accumulate(self._statistics[band], values[first : first + _SUMMED_VALUES])
 
     def finish(self, facts: Mapping[str, Any]) -> None:
         with self._writing():

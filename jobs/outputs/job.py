@@ -21,6 +21,7 @@ from rasterio.crs import CRS
 from ...core.grid import Grid
 from ...core.messages import InputError, Message, listening, stage
 from ...core.models import SavedModel
+from ..cluster import chosen_cluster
 from ..inputs.crs import length_unit
 from ..inputs.grids import round_up
 from ..inputs.site import Site
@@ -128,7 +129,7 @@ def job(run: Callable[..., Mapping[str, Any] | None]) -> Callable[..., dict[str,
         made = Outputs(outputs)
         computing = 0.85 if made.report.wanted else 1.0
         with listening(_Recorder(made.report)), rasterio.Env(GDAL_CACHEMAX=_GDAL_CACHE_BYTES):
-            with stage(0, computing), _releasing_generators():
+            with stage(0, computing), chosen_cluster(), _releasing_generators():
                 numbers = run(outputs=made, **arguments) or {}
             with stage(computing, 1):
                 layout = made.report.write()
