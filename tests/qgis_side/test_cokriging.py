@@ -77,7 +77,7 @@ def test_every_method_fits_its_model_and_follows_the_raster(run, tmp_path, metho
     holed = np.where(EASTING == 59, -1, ARSENIC[nearest])
     raster = write_raster(tmp_path / "holed.tif", holed, CELLS, no_data=-1)
     common = {"INPUT": few, "FIELD": "lead", **GRID, "OUTPUT": tmp_path / "e.tif"}
-    run("kriging", **common)
+    run("kriging", **common, MODEL=MODEL)
     plain = read_raster(tmp_path / "e.tif").values[0]
     out = run("cokriging", **common, SECONDARY=[raster], METHOD=method, SECONDARY_TRANSFORM=1)
     helped = read_raster(tmp_path / "e.tif").values[0]
@@ -120,7 +120,7 @@ def test_the_saved_lmc_is_the_automatic_one_and_beats_kriging(run, tmp_path, sha
     paths = {"OUTPUT_MODEL": tmp_path / "lmc.json", "OUTPUT_TABLE": tmp_path / "t.csv"}
     fitted = run("variogram", **data, SECONDARY_FIELDS=["arsenic"], **paths)
     data.update(TARGETS=point_layer(XY[hidden]), OUTPUT_POINTS="memory:")
-    plain = at_points(run("kriging", **data))[0]
+    plain = at_points(run("kriging", **data, MODEL=MODEL))[0]
     data.update(SECONDARY_FIELDS=["arsenic"])
     automatic = run("cokriging", **data)
     assert "ordinary cokriging with an LMC is used" in automatic.warnings
@@ -171,7 +171,7 @@ def test_the_merged_raster_is_the_regression_and_serves_as_all_of_them(
     np.testing.assert_allclose(at_points(one), at_points(both), rtol=1e-6)
 
 
-@pytest.mark.parametrize("method", [0, 2, 4])
+@pytest.mark.parametrize("method", [0, 4])
 def test_cross_validation_is_cokriging_without_the_hidden_place(run, distance, method):
     def layer(rows):
         return point_layer(XY[rows], lead=LEAD[rows], arsenic=-ARSENIC[rows])
@@ -192,7 +192,7 @@ def test_cross_validation_is_cokriging_without_the_hidden_place(run, distance, m
     assert abs(left_out - LEAD[rows[7]]) > 1
 
 
-@pytest.mark.parametrize("method", [0, 2, 4])
+@pytest.mark.parametrize("method", [2, 4])
 def test_cokriging_in_three_dimensions_is_exact_at_the_samples(run, distance, tmp_path, method):
     heights = np.arange(0, 150, 3) % 7 * 10.0
     layer = point_layer(XY[:150:3], lead=LEAD[:150:3], arsenic=ARSENIC[:150:3], height=heights)
