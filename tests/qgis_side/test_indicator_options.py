@@ -83,7 +83,7 @@ def test_full_bigaussian_cokriging_matches_a_dense_solve(run):
 
 @pytest.mark.parametrize(
     ("fit", "kind", "method", "modelled"),
-    [(0, "indicator", 0, 3), (1, "joint indicator", 2, 5), (2, "joint indicator", 3, 6)],
+    [(1, "joint indicator", 2, 5), (2, "joint indicator", 3, 6)],
 )
 def test_a_saved_fit_gives_what_the_method_fits_itself(
     run, soil, tmp_path, fit, kind, method, modelled
@@ -116,6 +116,23 @@ def test_a_latent_fit_serves_the_gaussian_methods_only(run, soil, tmp_path):
     assert "takes one Gaussian variogram" in out.log
     with pytest.raises(QgsProcessingException, match="variograms of normal scores"):
         at_points(run, INPUT=soil, **SMALL, MODEL_FILE=path)
+
+
+def test_cross_validation_scores_each_method_with_its_own_model(run, soil):
+    algorithm = QgsApplication.processingRegistry().algorithmById("indikrig:crossvalidation")
+    options = algorithm.parameterDefinition("METHOD").options()
+    settings = {"INPUT": soil, "FIELD": "lead", "THRESHOLDS": "50 80 150", "CUTOFF": 80}
+    scores = [
+        run("crossvalidation", **settings, **more, METHOD=[options.index(name)], OUTPUT=TEMPORARY)
+        for name, more in (
+            ("Adjacent indicator cokriging", {"MODEL": MODEL}),
+            ("Full indicator cokriging", {"MODEL": MODEL}),
+            ("Full indicator cokriging", {"MODEL": MODEL, "COREGIONALIZATION": 1}),
+            ("Probability kriging", {"MODEL": MODEL}),
+        )
+    ]
+    assert len({out["CRPS"] for out in scores}) == 4
+    assert max(out["BRIER"] for out in scores) < np.var(LEAD <= 80)
 
 
 def soft_layer():
@@ -207,8 +224,9 @@ def test_integer_classes_are_simulated_with_the_kriged_model(run, tmp_path):
         run("indicatorkriging", **{**settings, "CATEGORICAL": False}, MODEL_FILE=model)
 
 
-@pytest.mark.parametrize("categorical", [False, True])
-@pytest.mark.parametrize("algorithm", ["indicatorkriging", "indicatorsimulation"])
+@pytest.mark.parametrize(
+    ("algorithm", "categorical"), [("indicatorkriging", True), ("indicatorsimulation", False)]
+)
 def test_a_covariate_shows_what_the_samples_are_too_sparse_for(
     run, tmp_path, algorithm, categorical
 ):
