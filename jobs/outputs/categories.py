@@ -7,9 +7,9 @@ from dataclasses import replace
 from typing import Any, Callable
 
 import numpy as np
-from scipy.special import entr
 
 from ...core.grid import Grid
+from ...core.kriging.categories import CategoryProbabilities
 from ...core.messages import tr
 from ..inputs.shapes import Points
 from ..inputs.site import Site
@@ -47,9 +47,9 @@ def write_class_probabilities(
     if points is not None and outputs.wants("OUTPUT_POINTS"):
         shares = np.array([points.per_row(share) for share in counted(points.coordinates)])
         columns: dict[str, Any] = {f"p_{k + 1}": share for k, share in enumerate(shares)}
-        codes = _most_likely(shares)
+        codes = CategoryProbabilities(shares).most_likely()
         columns["class"] = [None if np.isnan(c) else data.categories[int(c) - 1] for c in codes]
-        columns["entropy"] = _entropy(shares)
+        columns["entropy"] = CategoryProbabilities(shares).entropy()
         title = tr("{field}: classes at points", field=data.field)
         outputs.features("OUTPUT_POINTS", title, columns, "class", styles.classes(data.categories))
     gaps.warn()
@@ -106,8 +106,8 @@ def _write_summaries(
         shares = shares_of(rows, strip)
         return {
             stack: shares,
-            "OUTPUT_CLASS": lambda: _most_likely(shares),
-            "OUTPUT_ENTROPY": lambda: _entropy(shares),
+            "OUTPUT_CLASS": CategoryProbabilities(shares).most_likely,
+            "OUTPUT_ENTROPY": CategoryProbabilities(shares).entropy,
         }
 
     write_maps(outputs, site, layers, compute)
@@ -116,12 +116,3 @@ def _write_summaries(
 def _introduce(outputs: Outputs, data: Survey) -> None:
     outputs.report.about(data)
     outputs.facts.update(field=data.field, categories=data.categories)
-
-
-def _most_likely(shares: np.ndarray) -> np.ndarray:
-    return np.where(np.isnan(shares[0]), np.nan, shares.argmax(axis=0) + 1)
-
-
-def _entropy(shares: np.ndarray) -> np.ndarray:
-    """From 0, where one class is certain, to 1, where all are equally likely."""
-    return np.asarray(entr(shares).sum(axis=0) / np.log(len(shares)))

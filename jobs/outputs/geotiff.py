@@ -5,6 +5,7 @@ from __future__ import annotations
 import errno
 import math
 import os
+import shutil
 from collections.abc import Iterator, Mapping, Sequence
 from contextlib import contextmanager
 from typing import Any
@@ -58,6 +59,9 @@ class GeoTiff:
         indexes = list(range(first_band + 1, first_band + bands + 1))
         with self._writing():
             self._dataset.write(block, indexes, window=Window(0, first_row, columns, rows))
+        # GDAL can go on for hours without a word about blocks that it could not store.
+        if not shutil.disk_usage(os.path.dirname(os.path.abspath(self._path))).free:
+            raise self._disk_full()
         for band, values in enumerate(block.reshape(bands, -1), first_band):
             for first in range(0, len(values), _SUMMED_VALUES):
                 _accumulate(self._statistics[band], values[first : first + _SUMMED_VALUES])
@@ -73,10 +77,13 @@ class GeoTiff:
             with rasterio.open(self._path) as written:
                 described = written.descriptions[-1] is not None
         if not described or os.path.getsize(self._path) < self._bytes:
-            raise OSError(errno.ENOSPC, os.strerror(errno.ENOSPC), os.path.basename(self._path))
+            raise self._disk_full()
 
     def close(self) -> None:
         self._dataset.close()
+
+    def _disk_full(self) -> OSError:
+        return OSError(errno.ENOSPC, os.strerror(errno.ENOSPC), os.path.basename(self._path))
 
     def _statistics_tags(self, band: int) -> dict[str, float]:
         count, mean, squares, low, high = self._statistics[band].tolist()
