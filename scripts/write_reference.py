@@ -13,9 +13,9 @@ SHARED_FROM = 4
 HEADER = "| Name | Type | Default | Meaning |\n|---|---|---|---|"
 INTRODUCTION = """# Algorithm reference
 
-`scripts/reference` writes this page from the algorithms. In scripts an id has the prefix `indikrig:`,
-and an option is given by its number. A script that names no output gets those of the dialog, as
-temporary files; one that names any gets only those."""
+`scripts/reference` writes this page from the algorithms. In scripts, an id has the prefix
+`indikrig:`, and an option is given by its number. A script that names no output gets those of the
+dialog, as temporary files; one that names any gets only those."""
 
 
 def row(parameter):

@@ -13,7 +13,7 @@ from ..lanes import LANES, aligned, batches_for, like, load, store, where
 from ..models.shapes import correlation
 from ..search.samples import Neighbours
 from ..solver.covariances import PackedModel, pack
-from ..solver.weights import POINT, SIMPLE, solve
+from ..solver.weights import SIMPLE, solve
 from .equations import Equations
 from .moving import MovingSolution, solve_moving
 
@@ -43,7 +43,7 @@ class SharedSets:
 
     @cached_property
     def batches(self) -> tuple[np.ndarray, np.ndarray, np.ndarray]:
-        """Each batch's set; each target's lane; the lanes' offsets from their set's first target."""
+        """Each batch's set, each target's lane, and the lanes' offsets from the first target."""
         members = np.bincount(self.set_of_target)
         batches = -(-members // LANES)
         padding = LANES * (np.cumsum(batches) - batches) - (np.cumsum(members) - members)
@@ -81,7 +81,7 @@ class DualSolution:
 
     def apply(self, values: np.ndarray, squared: bool = False) -> np.ndarray:
         equations, sets = self.equations, self.shared.sets
-        if squared or equations.support is not POINT or not equations.model.bounded:
+        if squared or len(equations.support.points) > 1 or not equations.model.bounded:
             return self._primal.apply(values, squared)
         dual = solve(
             sets,

@@ -95,7 +95,7 @@ class Structure:
         matrix = rotation(self.azimuth, self.dip, self.rake) / np.array(self.axes)[:, None]
         if dimensions == 3 or not (self.dip or self.rake):
             return np.ascontiguousarray(matrix[:dimensions, :dimensions])
-        return np.linalg.qr(matrix[:, :2], mode="r")
+        return np.asarray(np.linalg.qr(matrix[:, :2], mode="r"))
 
     def correlation(self, lags: np.ndarray) -> np.ndarray:
         """One minus the unit variogram, at lag vectors (..., 2 or 3)."""

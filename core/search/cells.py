@@ -56,7 +56,7 @@ class CellSearch:
         steps = self.steps * stride
         scaled = self.samples.scale(steps @ self.basis)
         squared = (scaled**2).sum(axis=1)
-        sectors = sector_of(*scaled.T) * (limits.sectors > 1)
+        sectors = np.asarray(sector_of(*scaled.T)) * (limits.sectors > 1)
         kept = np.flatnonzero((np.abs(steps) < self.shape).all(axis=1) & (squared <= limits.reach))
         bits = squared.astype(np.float32).view(np.int32).astype(np.int64)
         kept = kept[np.lexsort((bits[kept], sectors[kept]))]

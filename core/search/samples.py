@@ -12,7 +12,17 @@ from ..lanes import LANES, aligned, batches_for
 from ..messages import InputError
 from ..models import Model
 from .neighbourhood import MAX_NEIGHBOURS, Neighbourhood
-from .tree import ANY_SECTOR, NUMBER_BITS, STACK_SIZE, Tree, build_tree, collect, insert, make_key
+from .tree import (
+    ANY_SECTOR,
+    NUMBER_BITS,
+    STACK_SIZE,
+    Index,
+    Tree,
+    build_tree,
+    collect,
+    insert,
+    make_key,
+)
 
 
 class Neighbours(NamedTuple):
@@ -73,7 +83,7 @@ class SampleSearch:
         most = neighbourhood.max_count or MAX_NEIGHBOURS + 1
         per_sector = min(neighbourhood.max_per_sector or most, most)
         self.capacity = min(most, sectors * per_sector)
-        reach = min(neighbourhood.radius / unit, 1e18) ** 2 * (1 + 1e-9)
+        reach = min(float(neighbourhood.radius / unit), 1e18) ** 2 * (1 + 1e-9)
         self.limits = Limits(float(reach), sectors, per_sector, coincidence(coordinates))
 
     def scale(self, lags: np.ndarray) -> np.ndarray:
@@ -128,7 +138,7 @@ def record_sample(
     target: int,
     place: int,
     coordinates: np.ndarray,
-    number: int,
+    number: Index,
     targets: np.ndarray,
     tolerance: float,
 ) -> None:

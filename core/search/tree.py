@@ -6,7 +6,7 @@ sort by distance, and distances that differ only by rounding tie and go by numbe
 
 from __future__ import annotations
 
-from typing import NamedTuple
+from typing import NamedTuple, Union
 
 import numpy as np
 
@@ -16,6 +16,8 @@ LEAF_SIZE = 12
 STACK_SIZE = 64
 NUMBER_BITS = 0xFFFFFFFF
 ANY_SECTOR = -1
+# numba checks no unsigned index for being negative, so hot loops use those.
+Index = Union[int, np.integer]
 
 
 class Tree(NamedTuple):
@@ -42,7 +44,7 @@ def _split_nodes(
 ) -> None:
     spans[0, 0], spans[0, 1] = 0, len(points)
     for node in range(len(boxes)):
-        first, stop = np.int64(spans[node, 0]), np.int64(spans[node, 1])
+        first, stop = int(spans[node, 0]), int(spans[node, 1])
         widest, width = 0, -1.0
         for axis in range(3):
             low, high = np.inf, -np.inf
@@ -83,7 +85,7 @@ def _select(
 
 
 @inline
-def make_key(squared_distance: float, number: int) -> int:
+def make_key(squared_distance: float, number: Index) -> int:
     return int(np.int64(np.float32(squared_distance).view(np.int32)) << 32 | number)
 
 
@@ -114,7 +116,7 @@ def sector_of(dx: float, dy: float, dz: float) -> int:
 
 
 @inline
-def _gap(boxes: np.ndarray, node: int, x: float, y: float, z: float) -> float:
+def _gap(boxes: np.ndarray, node: Index, x: float, y: float, z: float) -> float:
     dx = max(boxes[node, 0] - x, x - boxes[node, 3], 0.0)
     dy = max(boxes[node, 1] - y, y - boxes[node, 4], 0.0)
     dz = max(boxes[node, 2] - z, z - boxes[node, 5], 0.0)

@@ -40,12 +40,13 @@ def multigrid_path(grid: Grid, skipped: np.ndarray, key: np.uint64) -> Path:
     turns = grid.rows + FRONT_ROWS
     cells, ends = _sort_cells(tuple(levels), depth, turns, key, ranks)
     stops = [0, *ends[turns - 1 :: turns].tolist()]
-    return Path(cells, ranks, [(2 ** (depth - 1 - i), *stops[i : i + 2]) for i in range(depth)])
+    strides = [2**level for level in reversed(range(depth))]
+    return Path(cells, ranks, list(zip(strides, stops, stops[1:])))
 
 
 @kernel
 def _sort_cells(
-    levels: tuple[np.ndarray, ...], depth: int, turns: int, key: np.ndarray, ranks: np.ndarray
+    levels: tuple[np.ndarray, ...], depth: int, turns: int, key: np.uint64, ranks: np.ndarray
 ) -> tuple[np.ndarray, np.ndarray]:
     """A counting sort by lattice and delayed row. Gives the cells, and where each turn ends."""
     by_level, by_row, by_column = levels

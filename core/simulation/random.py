@@ -7,6 +7,7 @@ from __future__ import annotations
 
 import math
 from enum import IntEnum
+from typing import Any
 
 import numpy as np
 
@@ -31,7 +32,7 @@ def stream_keys(seed: int, stream: Stream, numbers: np.ndarray, variable: int = 
 
 
 @inline
-def hashed(key: np.ndarray, counter: np.ndarray | int) -> np.ndarray:
+def hashed(key: Any, counter: Any) -> Any:
     z = key + np.uint64(counter) * np.uint64(0x9E3779B97F4A7C15)
     z = (z ^ (z >> np.uint64(30))) * np.uint64(0xBF58476D1CE4E5B9)
     z = (z ^ (z >> np.uint64(27))) * np.uint64(0x94D049BB133111EB)

@@ -85,16 +85,16 @@ def solve(
     constraints = terms.drift.shape[1] + 1
 
     def attempt(precision: DTypeLike, chosen: np.ndarray) -> tuple[Weights, np.ndarray]:
-        shapes = (capacity,), (), (), ()
-        *result, pivots = (aligned((len(chosen), *shape), precision) for shape in shapes)
+        variance, multiplier, pivots = aligned((3, len(chosen)), precision)
+        result = Weights(aligned((len(chosen), capacity), precision), variance, multiplier)
         room = (
             aligned((capacity + 1 + constraints + SPARE_ROWS, capacity | 1), precision, True),
             aligned((3, capacity + len(support.points)), precision, True),
             aligned((constraints + 1 + SPARE_ROWS, constraints), precision, True),
         )
         packed = pack(model, dimensions)
-        _solve_batches(chosen, neighbours.offsets, counts, packed, terms, room, *result, pivots)
-        return Weights(*result), pivots
+        _solve_batches(chosen, neighbours.offsets, counts, packed, terms, room, result, pivots)
+        return result, pivots
 
     result, pivots = attempt(dtype, np.arange(batches))
     if pivots.dtype == np.float32 and not pivots.min() > SINGLE_PRECISION_PIVOT:
@@ -112,11 +112,10 @@ def _solve_batches(
     model: PackedModel,
     terms: _Terms,
     room: tuple[np.ndarray, np.ndarray, np.ndarray],
-    weights: np.ndarray,
-    variance: np.ndarray,
-    multiplier: np.ndarray,
+    result: Weights,
     pivots: np.ndarray,
 ) -> None:
+    weights, variance, multiplier = result
     matrix, scaled, schur = room
     constraints = 0 if terms.ordinary_from == SIMPLE else terms.drift.shape[1] + 1
     for index in range(len(chosen)):
