@@ -12,15 +12,22 @@ from typing import Any
 _SOURCES = {
     "messages": "DataWarning InputError",
     "samples": "Samples",
+    "soft": "SoftData",
     "grid": "Grid",
-    "models": "IndicatorModel Model SavedModel Structure",
+    "models": "Coregionalization IndicatorModel Model SavedModel Structure",
     "search": "Neighbourhood",
     "distributions": "Histogram LocalDistributions Realizations back_transform decluster "
     "normal_scores",
-    "variograms": "Direction Lags experimental_variograms fit_indicator_model fit_model "
+    "variograms": "Direction Estimator Lags experimental_variograms fit_indicator_model fit_model "
     "indicator_variograms",
+    "variograms.coregionalization": "fit_coregionalization",
+    "bigaussian": "fit_latent_model gaussian_correlation indicator_variogram",
     "kriging": "Kriging LeaveOneOut krige krige_indicators",
+    "kriging.joint": "Cokriging",
+    "kriging.methods": "fit_for_method",
     "simulation": "Ensemble simulate_gaussian simulate_indicators",
+    "simulation.ordered": "simulate_ordered",
+    "decisions": "multistep_connectivity",
 }
 _MODULE_OF = {name: module for module, names in _SOURCES.items() for name in names.split()}
 __all__ = sorted(_MODULE_OF)
