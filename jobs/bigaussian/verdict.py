@@ -25,7 +25,8 @@ def verdict(check: BigaussianCheck) -> str:
             "model by more than chance explains (P = {p:.2g}).",
             p=check.p_value,
         )
-    if max(abs(each.size) for each in found) < _SLIGHT:
+    tabled = [each for each in check.departures if each.aspect is Aspect.THRESHOLD]
+    if max(abs(each.size) for each in found + tabled) < _SLIGHT:
         return tr(
             "The data depart from the bi-Gaussian model (P = {p:.2g}), but by less than "
             "{slight:.0%} of a variogram. Gaussian simulation will serve most purposes.",

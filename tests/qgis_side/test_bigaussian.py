@@ -3,6 +3,7 @@ from pathlib import Path
 
 import numpy as np
 import pytest
+from osgeo import gdal
 from qgis.core import QgsProcessingException
 
 from support.bigaus import PARAMETERS
@@ -165,8 +166,11 @@ def test_refusals(run, parameters, cause):
         run("bigaussiancheck", **parameters)
 
 
-@pytest.mark.parametrize("source", ["indicatorkriging", "multigaussiankriging"])
-def test_p_fields_reproduce_each_cells_distribution(run, tmp_path, source):
+@pytest.mark.parametrize(
+    ("source", "options"),
+    [("indicatorkriging", {}), ("indicatorkriging", {"METHOD": 2}), ("multigaussiankriging", {})],
+)
+def test_p_fields_reproduce_each_cells_distribution(run, tmp_path, source, options):
     limits = [100, 200, 400]
     kriged = run(
         source,
@@ -175,6 +179,7 @@ def test_p_fields_reproduce_each_cells_distribution(run, tmp_path, source):
         THRESHOLDS="100 200 400",
         CELL_SIZE=120,
         OUTPUT=tmp_path / "d.tif",
+        **options,
     )
     out = run(
         "pfieldsimulation",
@@ -219,3 +224,18 @@ def test_p_fields_follow_a_given_model_and_keep_gaps(run, tmp_path):
 
     with pytest.raises(QgsProcessingException, match="not a distribution"):
         run("pfieldsimulation", INPUT=out["OUTPUT"])
+
+
+def test_p_fields_of_a_3d_distribution_that_holds_no_model(run, tmp_path):
+    points, values = field(60, count=80, dimensions=3)
+    layer, path = point_layer(points[:, :2], v=values, z=points[:, 2]), tmp_path / "d.tif"
+    grid = {"CELL_SIZE": 10, "Z_MIN": 0, "Z_STEP": 25, "Z_COUNT": 4}
+    given = {"FIELD": "v", "Z_FIELD": "z", "THRESHOLDS": "0", "MODEL": "exp(60)"}
+    run("indicatorkriging", INPUT=layer, OUTPUT=path, **grid, **given)
+    dataset = gdal.Open(str(path), gdal.GA_Update)
+    dataset.SetMetadataItem("INDIKRIG_SAVED_MODEL", None)
+    del dataset
+    out = run("pfieldsimulation", INPUT=path, REALIZATIONS=200, SEED=1, OUTPUT=tmp_path / "r.tif")
+    cdf, stack = read_raster(path).values, read_raster(out["OUTPUT"]).values
+    assert "holds no model" in out.warnings
+    assert np.abs(np.mean(stack.reshape(200, *cdf.shape) <= 0, axis=0) - cdf).mean() < 0.04
