@@ -12,6 +12,7 @@ from ..engine.settings import DEFAULT_MEMORY_MB, Settings
 INTERPRETER = "INDIKRIG_PYTHON"
 THREADS = "INDIKRIG_THREADS"
 MEMORY_MB = "INDIKRIG_MEMORY_MB"
+SCHEDULER = "INDIKRIG_SCHEDULER"
 
 
 def engine_settings() -> Settings:
@@ -20,6 +21,7 @@ def engine_settings() -> Settings:
         interpreter=_stored(INTERPRETER, "").strip(),
         threads=_stored(THREADS, 0),
         memory_mb=_stored(MEMORY_MB, DEFAULT_MEMORY_MB),
+        scheduler=_stored(SCHEDULER, "").strip(),
     )
 
 

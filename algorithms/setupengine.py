@@ -39,6 +39,12 @@ class SetUpEngine(Algorithm):
                 tr("Build again even if the engine works"),
                 tr("Fetches the newest packages. The present engine stays until they work."),
             ),
+            Flag(
+                "DASK",
+                tr("Install Dask"),
+                tr("For computing on a cluster. It is implied where a Dask scheduler is set."),
+                advanced=True,
+            ),
             File(
                 "PYTHON",
                 tr("Python to build from"),
@@ -52,5 +58,6 @@ class SetUpEngine(Algorithm):
 
     def _execute(self, run: Run, log: Feedback) -> dict[str, Any]:
         chosen = Bundle(None, self.parts()).read(run)
-        python = set_up(engine_settings(), log, chosen["python"] or "", chosen["rebuild"])
+        base = chosen["python"] or ""
+        python = set_up(engine_settings(), log, base, chosen["rebuild"], chosen["dask"])
         return {"INTERPRETER": python}

@@ -17,6 +17,7 @@ class Settings:
     interpreter: str = ""
     threads: int = 0  # 0 means every core
     memory_mb: int = DEFAULT_MEMORY_MB
+    scheduler: str = ""  # a Dask scheduler's address; without one, jobs run on this computer
 
     @property
     def environment_folder(self) -> Path:
@@ -32,4 +33,6 @@ class Settings:
         variables = {name: os.environ.get(name) or str(value) for name, value in chosen.items()}
         if variables["INDIKRIG_THREADS"] == "0":
             del variables["INDIKRIG_THREADS"]
+        if scheduler := os.environ.get("INDIKRIG_SCHEDULER") or self.scheduler:
+            variables["INDIKRIG_SCHEDULER"] = scheduler
         return {**variables, "INDIKRIG_CACHE": str(self.cache_folder)}

@@ -25,16 +25,24 @@ from .settings import Settings
 from .staging import hidden_folder, move_all_or_none
 
 _INSTALLING_SHARE = 0.4
+_DASK = {"distributed": "2024.1"}  # as in the `cluster` extra of pyproject.toml
 
 
-def set_up(settings: Settings, feedback: Feedback, base: str = "", rebuild: bool = False) -> str:
+def set_up(
+    settings: Settings,
+    feedback: Feedback,
+    base: str = "",
+    rebuild: bool = False,
+    dask: bool = False,
+) -> str:
     """Make the engine ready, and return its interpreter's path.
 
     Packages are only ever installed into the private environment, which is made from the Python
     `base`. One that works is kept, unless `rebuild` is set or `base` is given. Notes and progress
     go to the caller's listener.
     """
-    setup = _Setup(settings, feedback)
+    dask = dask or "INDIKRIG_SCHEDULER" in settings.variables()
+    setup = _Setup(settings, feedback, _DASK if dask else {})
     stop_idle_workers()  # they would answer for the packages as they were when they started
     interpreter = chosen_interpreter(settings)
     start = 0.0
@@ -58,6 +66,7 @@ class _Setup:
 
     settings: Settings
     feedback: Feedback
+    extras: dict[str, str]  # optional packages, with their oldest versions
 
     def progress(self, fraction: float) -> None:
         progress(fraction)
@@ -72,13 +81,16 @@ class _Setup:
         run_job(job, arguments, self, self.settings, interpreter)
 
     def check(self, interpreter: Interpreter) -> None:
-        self.run("setup.check", interpreter, oldest=required_packages())
+        self.run("setup.check", interpreter, oldest={**required_packages(), **self.extras})
 
     def works(self, interpreter: Interpreter) -> bool:
         try:
             self.check(interpreter)
         except InputError:
-            note("The private environment is damaged or out of date, so it is built again.")
+            if self.extras:
+                note("The private environment has no working Dask, so it is built again.")
+            else:
+                note("The private environment is damaged or out of date, so it is built again.")
             return False
         return True
 
@@ -92,8 +104,8 @@ class _Setup:
         except InputError as error:
             raise EngineError(
                 "{python} cannot serve as the engine. Install the packages that {requirements} "
-                "lists into it, or clear INDIKRIG_PYTHON and the interpreter in the IndiKrig "
-                "settings and run this again. The cause:\n{cause}",
+                "lists into it, and for a cluster “distributed” too, or clear INDIKRIG_PYTHON and "
+                "the interpreter in the IndiKrig settings and run this again. The cause:\n{cause}",
                 python=interpreter.path,
                 requirements=str(REQUIREMENTS),
                 cause=error.message.values.get("cause", error.message),
@@ -121,6 +133,7 @@ class _Setup:
                 folder=new,
                 python=python_in(new),
                 requirements=REQUIREMENTS,
+                extras=[f"{name}>={oldest}" for name, oldest in self.extras.items()],
                 hidden_variables=host_variables(),
             )
             self.check(Interpreter(str(python_in(new))))

@@ -7,7 +7,7 @@ from __future__ import annotations
 
 from qgis.core import QgsProcessingProvider
 
-from ..algorithms.settings import INTERPRETER, MEMORY_MB, THREADS
+from ..algorithms.settings import INTERPRETER, MEMORY_MB, SCHEDULER, THREADS
 from ..core.messages import tr
 from ..engine.settings import DEFAULT_MEMORY_MB
 
@@ -22,6 +22,7 @@ def show_settings(provider: QgsProcessingProvider) -> None:
         (INTERPRETER, tr("Python interpreter (empty: automatic)"), "", Setting.FILE, None),
         (THREADS, tr("Threads (0: all cores)"), 0, Setting.INT, _check_threads),
         (MEMORY_MB, tr("Memory budget in MB"), DEFAULT_MEMORY_MB, Setting.INT, _check_memory),
+        (SCHEDULER, tr("Dask scheduler (empty: this computer)"), "", Setting.STRING, None),
     ]
     for name, label, default, kind, check in rows:
         setting = Setting(provider.name(), name, label, default, valuetype=kind, validator=check)
@@ -32,7 +33,7 @@ def show_settings(provider: QgsProcessingProvider) -> None:
 def hide_settings() -> None:
     from processing.core.ProcessingConfig import ProcessingConfig
 
-    for name in (INTERPRETER, THREADS, MEMORY_MB):
+    for name in (INTERPRETER, THREADS, MEMORY_MB, SCHEDULER):
         ProcessingConfig.settings.pop(name, None)
 
 

@@ -18,7 +18,9 @@ _NO_CONNECTION = re.compile(r"Retrying|Could not fetch URL|Connection|ProxyError
 _QUOTED_LINES = 8
 
 
-def run(folder: str, python: str, requirements: str, hidden_variables: list[str]) -> None:
+def run(
+    folder: str, python: str, requirements: str, extras: list[str], hidden_variables: list[str]
+) -> None:
     with stage(0.0, 0.1):
         output = _failure_of([sys.executable, "-m", "venv", folder], dict(os.environ), 5)
     if output is not None:
@@ -36,7 +38,8 @@ def run(folder: str, python: str, requirements: str, hidden_variables: list[str]
     # PIP_USER overrides a pip.conf that would send the packages to the user's own site.
     variables.update(PIP_USER="0", TMPDIR=tempfile.gettempdir())
     with stage(0.1, 1.0):
-        output = _failure_of([python, *_PIP_INSTALL.split(), "-r", requirements], variables, 45)
+        command = [python, *_PIP_INSTALL.split(), "-r", requirements, *extras]
+        output = _failure_of(command, variables, 45)
     if output is not None:
         _check_disk(output)
         raise _pip_failure(output)

@@ -22,5 +22,7 @@ def test_the_main_job_from_its_dialog_in_the_real_desktop(site, examples, tmp_pa
     assert set(rasters.values()) == {"singlebandpseudocolor"}
     [report] = findings["reports"]
     assert findings["viewer_is_open"] and "<img" in Path(report).read_text("utf-8")
-    assert findings["settings"] == ["INDIKRIG_PYTHON", "INDIKRIG_THREADS", "INDIKRIG_MEMORY_MB"]
+    assert findings["settings"] == [
+        f"INDIKRIG_{name}" for name in ("PYTHON", "THREADS", "MEMORY_MB", "SCHEDULER")
+    ]
     assert findings["left"] == []
