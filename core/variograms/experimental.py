@@ -17,6 +17,8 @@ MAX_THRESHOLDS = 99
 
 
 class Estimator(Enum):
+    """How the pairs of a lag become one value."""
+
     CLASSICAL = "classical"
     CRESSIE_HAWKINS = "cressie-hawkins"
     PAIRWISE_RELATIVE = "pairwise relative"
