@@ -5,7 +5,9 @@ from __future__ import annotations
 from ..core.messages import tr
 from . import parts
 from .parts import indicators, secondary
+from .parts.inverse_distance import weighting
 from .parts.kriging import drift, error_field, error_method
+from .parts.strings import max_per_string, string_correction, string_field
 
 
 class CrossValidation(parts.Algorithm):
@@ -24,7 +26,8 @@ class CrossValidation(parts.Algorithm):
             "a cutoff. Lower is better in all. About 90% of the samples should lie within their "
             "90% intervals.\n\n"
             "Leaving one out flatters a method where samples are clustered. Spatial blocks show "
-            "how it does far from them."
+            "how it does far from them. Hide drillholes or lines whole, or each sample is "
+            "predicted from the next one in its string."
         )
 
     def keywords(self) -> str:
@@ -32,7 +35,7 @@ class CrossValidation(parts.Algorithm):
 
     def parts(self) -> list[parts.Part]:
         return [
-            parts.samples(error_field()),
+            parts.samples(error_field(), string_field()),
             parts.Choice(
                 "METHOD",
                 tr("Methods"),
@@ -55,6 +58,8 @@ class CrossValidation(parts.Algorithm):
                     "adjacent indicator": tr("Adjacent indicator cokriging"),
                     "full indicator": tr("Full indicator cokriging"),
                     "probability": tr("Probability kriging"),
+                    "inverse distance": tr("Inverse distance"),
+                    "overlap": tr("Overlap of ordinary kriging and inverse distance"),
                 },
                 multiple=True,
                 ticked=1,
@@ -68,6 +73,7 @@ class CrossValidation(parts.Algorithm):
                     "k-fold": tr("K-fold"),
                     "spatial blocks": tr("Spatial blocks"),
                     "hold-out": tr("Hold-out layer"),
+                    "strings": tr("Whole drillholes or lines"),
                 },
             ),
             parts.cutoff(),
@@ -87,7 +93,7 @@ class CrossValidation(parts.Algorithm):
             parts.Number(
                 "FOLDS",
                 tr("Folds"),
-                tr("For k-fold and spatial blocks: the number of groups that are hidden in turn."),
+                tr("For k-fold, blocks and drillholes: how many groups are hidden in turn."),
                 10,
                 minimum=2,
                 integer=True,
@@ -112,6 +118,9 @@ class CrossValidation(parts.Algorithm):
             *drift(),
             *secondary.validation(),
             error_method(),
+            string_correction(multiple=True),
+            max_per_string(),
+            weighting(advanced=True),
             parts.thresholds(),
             indicators.coregionalization(),
             parts.model(),

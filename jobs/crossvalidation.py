@@ -10,8 +10,9 @@ from ..core.messages import InputError, note, stage, tr, warn
 from ..core.validation import Scores
 from . import inputs
 from .estimation.kriging_plan import rasters_for
+from .estimation.strings import string_labels
 from .outputs import Outputs, job, styles
-from .validation.contenders import contenders
+from .validation.contenders import chosen_contenders
 from .validation.ranking_report import report_ranking
 from .validation.schemes import Scheme, read_scheme
 from .validation.trial import Contender, Trial
@@ -30,13 +31,14 @@ def run(
     search: dict[str, Any],
     **options: Any,
 ) -> dict[str, Any]:
-    chosen = [contenders()[key] for key in dict.fromkeys(method)]
+    chosen = chosen_contenders(method, options["string_correction"], options["max_per_string"])
     _check_choice(chosen, options["model"], outputs)
     options["drift"] = rasters_for(method, options["drift"])
     options["samples"], rasters = samples, options["drift"] + options["secondary"]
     data = inputs.read_samples(samples, usable=inputs.covered_by(rasters))
-    split = read_scheme(scheme, data, hold_out, samples, folds, block_size, seed)
-    trial = Trial(data, inputs.read_search(search, data), outputs, options)
+    strings = string_labels(data)
+    split = read_scheme(scheme, data, hold_out, samples, folds, block_size, seed, strings)
+    trial = Trial(data, inputs.read_search(search, data), outputs, options, strings)
     cutoffs = [options["cutoff"]]
     if options["cutoff"] is None:
         cutoffs = np.unique(np.quantile(data.samples.values, [0.25, 0.5, 0.75])).tolist()

@@ -58,5 +58,6 @@ def run(
             key: each.kriging(used, neighbourhood, block=sides).weights_at(place, covariates)
             for key, each in plans.items()
         }
-        report_weights(outputs.report, data, place, found)
+        scaling = neighbourhood.scaling([used], len(place))
+        report_weights(outputs.report, data, place, found, scaling)
     plan.report_model(outputs, used)

@@ -18,11 +18,11 @@ def string_field() -> Field:
     )
 
 
-def string_correction() -> Part:
-    """The job's `string_correction`: one of the core's CORRECTIONS."""
+def string_correction(multiple: bool = False) -> Part:
+    """The job's `string_correction`: one of the core's CORRECTIONS, or a list of them."""
     return Choice(
         "STRING_CORRECTION",
-        tr("String correction"),
+        tr("String corrections to try on kriging") if multiple else tr("String correction"),
         tr(
             "Kriging gives large weights to the ends of a string of samples. Distance constrained "
             "lets no sample outweigh a nearer one. Finite domain averages the krigings from the 1, "
@@ -41,6 +41,8 @@ def string_correction() -> Part:
             "Deutsch 1994": tr("Deutsch's redundancy measure (1994)"),
         },
         advanced=True,
+        multiple=multiple,
+        ticked=1,
     )
 
 

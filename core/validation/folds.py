@@ -35,7 +35,7 @@ def choose_block_size(coordinates: np.ndarray, folds: int) -> float:
 
 
 def block_folds(coordinates: np.ndarray, count: int, seed: int, size: float) -> np.ndarray:
-    """Squares of this size go whole to the folds, each to the fold that is smallest so far."""
+    """Squares of this size go whole to the folds."""
     if not 0 < size < math.inf:
         raise InputError("The size of the blocks must be a positive distance.")
     blocks = _blocks(coordinates, size)
@@ -48,11 +48,17 @@ def block_folds(coordinates: np.ndarray, count: int, seed: int, size: float) -> 
             blocks=len(members),
             count=count,
         )
+    return group_folds(blocks, count, seed)
+
+
+def group_folds(groups: np.ndarray, count: int, seed: int) -> np.ndarray:
+    """Groups, numbered from 0, go whole to the folds, each to the one that is smallest so far."""
+    members = np.bincount(groups)
     folds, filled = np.empty(len(members), np.int64), np.zeros(count, np.int64)
-    for block in np.random.default_rng(seed).permutation(len(members)):
-        folds[block] = filled.argmin()
-        filled[folds[block]] += members[block]
-    return np.asarray(folds[blocks])
+    for group in np.random.default_rng(seed).permutation(len(members)):
+        folds[group] = filled.argmin()
+        filled[folds[group]] += members[group]
+    return np.asarray(folds[groups])
 
 
 def _blocks(coordinates: np.ndarray, size: float) -> np.ndarray:

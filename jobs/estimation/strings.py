@@ -22,6 +22,18 @@ _MOST_PANELS, _COLUMNS = 8, 4
 _AROUND = 200  # samples, nearest in plan, that give a place its default height
 
 
+def correction_names() -> dict[str, str]:
+    return {
+        "distance constrained": tr("distance constrained"),
+        "finite domain I": tr("finite domain I"),
+        "finite domain II": tr("finite domain II"),
+        "limit per string": tr("limit per string"),
+        "extend": tr("extended strings"),
+        "wrap": tr("wrapped strings"),
+        "Deutsch 1994": tr("Deutsch 1994"),
+    }
+
+
 def string_labels(data: inputs.Survey) -> np.ndarray | None:
     """Each sample's string, from 0. A sample without a name is a string of its own."""
     codes = data.column("string_field")
@@ -65,9 +77,16 @@ def weights_place(weights: dict[str, Any], data: inputs.Survey, grid: Grid) -> n
 
 
 def report_weights(
-    report: Report, data: inputs.Survey, place: np.ndarray, found: Mapping[str, SampleWeights]
+    report: Report,
+    data: inputs.Survey,
+    place: np.ndarray,
+    found: Mapping[str, SampleWeights],
+    scaling: np.ndarray,
 ) -> None:
-    """`found` holds the weights of plain kriging and perhaps the corrected ones, by column name."""
+    """`found` holds the weights of plain kriging and perhaps the corrected ones, by column name.
+
+    `scaling` is the search's, and measures the distances.
+    """
     where = ", ".join(f"{axis:.10g}" for axis in place)
     rows = np.unique(np.concatenate([each.rows for each in found.values()]))
     if len(rows) == 0:
@@ -78,7 +97,7 @@ def report_weights(
     for line, each in zip(weights, found.values()):
         line[np.searchsorted(rows, each.rows)] = each.weights
     strings = _string_names(data, rows)
-    distances = np.linalg.norm(points - place, axis=1)
+    distances = np.linalg.norm((points - place) @ scaling.T, axis=1)
     groups = [np.flatnonzero(strings == name) for name in dict.fromkeys(strings)]
     groups.sort(key=lambda members: -np.abs(weights[:, members]).sum())
 
@@ -89,7 +108,7 @@ def report_weights(
         figure.set_size_inches(min(9.6, 3.6 + 2.6 * columns), 1 + 2.6 * lines)
         grid = figure.subplots(lines, columns, sharey=True, squeeze=False)
         for axes, members in zip(grid.flat, shown):
-            position, label = distances[members], tr("Distance from the place")
+            position, label = distances[members], tr("Distance, by the model's anisotropy")
             if name := strings[members[0]]:
                 position, label = _along(points[members], place)
                 axes.set_title(name[:30])

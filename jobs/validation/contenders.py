@@ -3,22 +3,28 @@
 from __future__ import annotations
 
 from functools import partial
+from typing import Any, cast
 
 import numpy as np
 
 from ...core.distributions.gaussian import Lognormal
 from ...core.kriging import Estimate, Targets
 from ...core.kriging.multigaussian import MultiGaussianKriging
-from ...core.messages import tr
+from ...core.messages import InputError, tr
+from ...core.strings import Strings
 from ...core.validation import Prediction
 from ..estimation.kriging_plan import KrigingPlan
 from ..estimation.scores_model import read_scores_model
+from ..estimation.strings import correction_names
 from .cokriging_contenders import cokriging_contenders
+from .distance_contenders import distance_contenders
 from .indicator_contenders import indicator_contenders
 from .trial import Contender, Predictor, Trial, with_normal_errors
 
 
-def _kriging(trial: Trial, method: str, lognormal: bool = False) -> Predictor:
+def _kriging(
+    trial: Trial, method: str, lognormal: bool = False, correction: str = "none"
+) -> Predictor:
     options = trial.options
     propagate = options["error_method"] == "propagate"
     plan = KrigingPlan(
@@ -29,8 +35,11 @@ def _kriging(trial: Trial, method: str, lognormal: bool = False) -> Predictor:
         options["mean"],
         propagate,
         lognormal,
+        Strings(correction, trial.strings, options["max_per_string"]),
     )
-    model = plan.read_model(options["model"], trial.outputs)
+    if (method, plan.transform) not in trial.models:
+        trial.models[method, plan.transform] = plan.read_model(options["model"], trial.outputs)
+    model = trial.models[method, plan.transform]
 
     def predict(rows: np.ndarray, targets: Targets) -> Prediction:
         result = plan.estimator(model, trial.neighbourhood, rows)(targets)
@@ -79,4 +88,27 @@ def contenders() -> dict[str, Contender]:
         "multi-Gaussian": Contender(tr("Multi-Gaussian kriging"), "normal score", _multi_gaussian),
         **indicator_contenders(),
         **cokriging_contenders(),
+        **distance_contenders(),
     }
+
+
+def chosen_contenders(methods: list[str], corrections: list[str], limit: int) -> list[Contender]:
+    """Each method once, but each kind of kriging once for every string correction."""
+    known, chosen = contenders(), []
+    linear = [key for key in methods if getattr(known[key].prepare, "func", None) is _kriging]
+    if methods and not linear and (limit or set(corrections) - {"none"}):
+        raise InputError(
+            "String corrections and the limit per string apply to kriging. Tick ordinary or "
+            "simple kriging too, or leave them out."
+        )
+    for key in dict.fromkeys(methods):
+        plain = known[key]
+        for correction in dict.fromkeys(corrections if key in linear and corrections else ["none"]):
+            if correction == "none":
+                chosen.append(plain)
+            else:
+                words = correction_names()[correction]
+                name = tr("{method} ({correction})", method=plain.name, correction=words)
+                prepare = partial(cast(Any, plain.prepare), correction=correction)
+                chosen.append(Contender(name, plain.transform, prepare))
+    return chosen

@@ -11,7 +11,7 @@ import numpy as np
 from ...core.kriging import LeaveOneOut, Targets
 from ...core.messages import InputError, note, stage, warn
 from ...core.validation import Scores, block_folds, random_folds
-from ...core.validation.folds import choose_block_size
+from ...core.validation.folds import choose_block_size, group_folds
 from .. import inputs
 from .trial import Predictor
 
@@ -51,6 +51,7 @@ def read_scheme(
     folds: int,
     block_size: float | None,
     seed: int,
+    strings: np.ndarray | None,
 ) -> Scheme:
     """`cleaning` is the samples' layer, whose rules for bad values the hold-out layer shares."""
     points = data.samples.coordinates
@@ -68,6 +69,13 @@ def read_scheme(
         return Scheme(data, data)
     if scheme == "k-fold":
         return Scheme(data, data, random_folds(points, folds, seed))
+    if scheme == "strings":
+        if strings is None or strings.max() == 0:
+            raise InputError(
+                "To hide whole drillholes or lines, choose a field that names at least two of "
+                "them (STRING_FIELD)."
+            )
+        return Scheme(data, data, group_folds(strings, min(folds, strings.max() + 1), seed))
     size = block_size or choose_block_size(points, folds)
     note("The blocks that are hidden together have sides of {size:.4g}.", size=size)
     return Scheme(data, data, block_folds(points, folds, seed, size))

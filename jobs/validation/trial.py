@@ -3,7 +3,7 @@
 from __future__ import annotations
 
 from collections.abc import Mapping
-from dataclasses import dataclass
+from dataclasses import dataclass, field
 from functools import cached_property
 from typing import Any, Callable
 
@@ -12,6 +12,7 @@ import numpy as np
 from ...core.distributions import Histogram
 from ...core.distributions.gaussian import Normal
 from ...core.kriging import Estimate, Targets
+from ...core.models import Model
 from ...core.search import Neighbourhood
 from ...core.validation import Prediction
 from .. import inputs
@@ -29,6 +30,9 @@ class Trial:
     neighbourhood: Neighbourhood
     outputs: Outputs
     options: Mapping[str, Any]
+    strings: np.ndarray | None = None  # each sample's drillhole or line
+    # Models by method and transform, so that the variants of a method share one fit.
+    models: dict[tuple[str, str], Model] = field(default_factory=dict)
 
     @cached_property
     def histogram(self) -> Histogram:

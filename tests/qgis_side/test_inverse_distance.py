@@ -76,6 +76,22 @@ def test_the_global_optimum_is_reported_and_used(run, soil, tmp_path):
     assert_allclose(read_raster(out["OUTPUT"]).values, read_raster(fixed["OUTPUT"]).values)
 
 
+def test_inverse_distance_and_the_overlap_are_cross_validated(run, soil):
+    def columns(method, **options):
+        out = run(
+            "crossvalidation", **soil, MODEL=MODEL, METHOD=[method], OUTPUT="memory:", **options
+        )
+        found = read_columns(out.layer())
+        return np.array(found["estimate"]), np.array(found["variance"])
+
+    kriged, weighted, common = columns(0), columns(17), columns(18)
+    z = np.linspace(-600, 1400, 8001)[:, None]
+    densities = [np.exp(-((z - m) ** 2) / (2 * v)) / np.sqrt(v) for m, v in (kriged, weighted)]
+    least = np.minimum(*densities)
+    assert_allclose(common[0], (z * least).sum(axis=0) / least.sum(axis=0), atol=0.01)
+    assert (columns(17, OPTIMIZE=2)[1] < weighted[1]).all()
+
+
 def constant_rasters(folder, name, *values):
     return [
         write_raster(folder / f"{name}{index}.tif", np.broadcast_to(value, (2, 3)), PLACEMENT)

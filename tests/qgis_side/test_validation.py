@@ -1,5 +1,6 @@
 """Cross-validation and the check of realizations, through QGIS."""
 
+import csv
 from pathlib import Path
 
 import numpy as np
@@ -46,8 +47,9 @@ def test_all_methods_are_ranked_on_the_same_folds(run, tmp_path, scheme):
     raster = covariate_raster(tmp_path, XY, 75 * np.exp(1.5 * np.exp(-COVARIATE / 0.35)))
     common = {"INPUT": point_layer(XY, lead=np.exp(LOGS)), "FIELD": "lead", "CUTOFF": 200}
     common.update(SCHEME=scheme, FOLDS=3, DRIFT=[raster], OUTPUT_TABLE=tmp_path / "accuracy.csv")
+    common.update(SECONDARY=[raster])
     out = run("crossvalidation", **common, METHOD=list(range(len(names))))
-    header = (tmp_path / "accuracy.csv").read_text().splitlines()[0].split(",")
+    header = next(csv.reader((tmp_path / "accuracy.csv").read_text().splitlines()))
     assert sorted(header[1:]) == sorted(names) and header[1] == out["BEST"]
     best, worst = (
         run("crossvalidation", **common, METHOD=[names.index(header[place])]) for place in (1, -1)
