@@ -55,6 +55,9 @@ class RasterWriter:
         self._step = math.ceil(max(grid.rows, grid.columns) / _PREVIEW_SIDE)
         shape = math.ceil(grid.rows / self._step), math.ceil(grid.columns / self._step)
         self.previews = {item: np.full(shape, np.nan, np.float32) for item in layer.shown}
+        # In 3-D, the same items from west to east along the middle row.
+        self.row = grid.rows // 2
+        self.sections = {item: np.full((self._levels, shape[1]), np.nan) for item in layer.shown}
         self._names = _band_names(layer, grid)
         self._typical = [np.empty(0, np.float32)]
         self._stride = len(self._names) * grid.rows * grid.columns // _TYPICAL_VALUES + 1
@@ -109,6 +112,8 @@ class RasterWriter:
                 thinned = block[item - first, self.level, -top % self._step :: self._step]
                 start = math.ceil(top / self._step)
                 preview[start : start + len(thinned)] = thinned[:, :: self._step]
+                if top <= self.row < top + height:
+                    self.sections[item][:] = block[item - first, :, self.row - top, :: self._step]
         if self._file is not None:
             self._file.write(block.reshape(-1, *block.shape[2:]), first * self._levels, top)
 

@@ -18,6 +18,7 @@ if TYPE_CHECKING:
     from ..outputs import RasterWriter
 
 _MOST_MAPS, _MOST_DOTS, _WIDTH = 12, 2000, 9.6
+_SECTION_HEIGHT = 1.4
 
 
 def plot_of(rasters: list[RasterWriter], data: Survey | None) -> Plot:
@@ -28,35 +29,72 @@ def plot_of(rasters: list[RasterWriter], data: Survey | None) -> Plot:
     columns = min(len(panels), 2 if len(panels) == 4 or aspect < 0.6 else 3)
     rows = math.ceil(len(panels) / columns)
     width = min(_WIDTH / columns, 5.5)
-    dots = data.samples.coordinates if data and len(data.samples) <= _MOST_DOTS else None
+    points = None if data is None else data.samples.coordinates
+    is_solid = ordered[0].site.grid.levels is not None
+    heights = [(width - 0.8) * aspect + 0.5, *[_SECTION_HEIGHT] * is_solid]
 
     def draw(figure: Figure) -> None:
+        cells = figure.add_gridspec(rows * len(heights), columns, height_ratios=heights * rows)
         for index, (raster, item) in enumerate(panels):
-            _draw_map(figure, figure.add_subplot(rows, columns, index + 1), raster, item, dots)
+            row, column = divmod(index, columns)
+            axes = figure.add_subplot(cells[row * len(heights), column])
+            _draw_map(figure, axes, raster, item, points)
+            if raster.site.grid.levels is not None and is_solid:
+                _draw_section(
+                    figure.add_subplot(cells[2 * row + 1, column]), axes, raster, item, points
+                )
 
-    caption = tr("North is up.") if dots is None else tr("North is up. Dots are samples.")
-    return Plot(draw, caption, (width * columns, rows * ((width - 0.8) * aspect + 0.5)))
+    caption = tr("North is up. Dots are samples.")
+    if is_solid:
+        caption = tr(
+            "The middle level, with north up, and below it the vertical section along the dashed "
+            "line, which is not to scale. Dots are samples in that level, or near that line."
+        )
+    elif points is None or len(points) > _MOST_DOTS:
+        caption = tr("North is up.")
+    return Plot(draw, caption, (width * columns, rows * sum(heights)))
+
+
+def _show(axes: Any, raster: RasterWriter, values: np.ndarray, **placement: Any) -> Any:
+    stops, colours = zip(*raster.stops)
+    names = raster.layer.style.classes
+    return axes.imshow(
+        values,
+        cmap=ListedColormap(colours) if names else LinearSegmentedColormap.from_list("", colours),
+        vmin=stops[0] - 0.5 * bool(names),
+        vmax=stops[-1] + 0.5 * bool(names),
+        interpolation="nearest",
+        **placement,
+    )
+
+
+def _draw_section(axes: Any, plan: Any, raster: RasterWriter, item: int, points: Any) -> None:
+    grid = raster.site.grid
+    west, south, east, north = grid.bounds
+    y = north - (raster.row + 0.5) * grid.cell_height
+    span = grid.bottom, grid.bottom + grid.shape[0] * grid.cell_depth
+    _show(axes, raster, raster.sections[item], extent=(west, east, *span), origin="lower")
+    plan.axhline(y, color="white", linestyle="--", linewidth=0.8, gapcolor="black")
+    if points is not None:
+        near = np.abs(points[:, 1] - y) <= max(grid.cell_height, 0.03 * (north - south))
+        axes.scatter(*points[near][:_MOST_DOTS, ::2].T, s=2, c="black", linewidths=0)
+    axes.set(xlim=(west, east), ylim=span, xticks=[], aspect="auto")
+    axes.locator_params(axis="y", nbins=4)
+    axes.spines[:].set_visible(False)
 
 
 def _draw_map(figure: Figure, axes: Any, raster: RasterWriter, item: int, dots: Any) -> None:
     layer, grid = raster.layer, raster.site.grid
-    values, colours = zip(*raster.stops)
-    names = layer.style.classes
+    values, names = [value for value, _ in raster.stops], layer.style.classes
     west, south, east, north = grid.bounds
-    image = axes.imshow(
-        raster.previews[item],
-        cmap=ListedColormap(colours) if names else LinearSegmentedColormap.from_list("", colours),
-        vmin=values[0] - 0.5 * bool(names),
-        vmax=values[-1] + 0.5 * bool(names),
-        extent=(west, east, south, north),
-        interpolation="nearest",
-    )
+    image = _show(axes, raster, raster.previews[item], extent=(west, east, south, north))
     title = layer.items[item] if layer.items else layer.name
     if grid.levels is not None:
         height = grid.bottom + (raster.level + 0.5) * grid.cell_depth
         title += f", z = {height:g}"
-        dots = dots if dots is None else dots[np.abs(dots[:, 2] - height) <= grid.cell_depth / 2]
-    if dots is not None:
+        if dots is not None:
+            dots = np.unique(dots[np.abs(dots[:, 2] - height) <= grid.cell_depth / 2, :2], axis=0)
+    if dots is not None and len(dots) <= _MOST_DOTS:
         axes.scatter(*dots.T[:2], s=7, c="black", edgecolors="white", linewidths=0.4)
     axes.set(xlim=(west, east), ylim=(south, north), xticks=[], yticks=[])
     axes.set_title(textwrap.fill(title, 38))

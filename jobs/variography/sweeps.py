@@ -196,9 +196,15 @@ def _along_strings(
     centres = np.column_stack([np.bincount(string, axis) / sizes for axis in points[rows].T])
     offsets = points[rows] - centres[string]
     radii = np.linalg.norm(offsets, axis=1)
-    # A string's samples lie on average a quarter of its length from its centre.
-    lags = Lags(width or float(f"{2 * radii[radii > 0].mean() / count:.2g}"), count)
     axis = np.linalg.eigh(offsets.T @ offsets)[1][:, -1]
+    if not width:
+        along = np.lexsort((offsets @ axis, string))
+        gaps = np.linalg.norm(np.diff(offsets[along], axis=0), axis=1)
+        spacing = float(np.median(gaps[np.diff(string[along]) == 0]))
+        # Whole spacings show the nugget best. They reach about a quarter of a string's length,
+        # which is how far its samples lie from its centre on average.
+        width = float(f"{spacing * max(1, radii[radii > 0].mean() / count // spacing):.3g}")
+    lags = Lags(width, count)
     offsets[:, 1] += string * 2 * (radii.max() + lags.reach)
     return Sweep(lags, (_along(Direction(), axis),), rows, offsets, along_strings=True)
 

@@ -60,6 +60,10 @@ def test_vertical_and_down_hole_variograms_are_those_of_the_pairs(run, holes, tm
     out = run("variogram", **holes, **options, OUTPUT_TABLE=tmp_path / "v.csv")
     rows, strings = rows_of(out["OUTPUT_TABLE"]), VALUES.reshape(9, 12)
     expected = [np.mean((strings[:, k:] - strings[:, :-k]) ** 2) / 2 for k in range(1, 6)]
+    assert (
+        "Along the strings: 15 lags of 2."
+        in run("variogram", **holes, STRING_FIELD="hole", MODEL=MODEL).log
+    )
     for direction in ("Vertical", "Along"):
         found = [float(r["experimental"]) for r in rows if r["direction"].startswith(direction)]
         assert_allclose(found, expected)
@@ -139,11 +143,16 @@ def test_every_correction_changes_the_map_and_raises_its_variance(run, holes, me
 
 def test_the_report_shows_the_weights_along_the_holes(run, holes, tmp_path):
     options = {"STRING_FIELD": "hole", "STRING_CORRECTION": 3, "MAX_PER_STRING": 5, "WEIGHTS_Z": 91}
-    paths = {"OUTPUT_HTML": tmp_path / "k.html", "OUTPUT_TABLE": tmp_path / "k.csv"}
+    paths = {
+        "OUTPUT_HTML": tmp_path / "k.html",
+        "OUTPUT_TABLE": tmp_path / "k.csv",
+        "OUTPUT": tmp_path / "k.tif",
+    }
     out = run(
         "kriging", **holes, **GRID, MODEL=MODEL, WEIGHTS_AT="500015,5600022", **options, **paths
     )
-    assert "Weights at 500015, 5600022, 91" in Path(out["OUTPUT_HTML"]).read_text()
+    page = Path(out["OUTPUT_HTML"]).read_text()
+    assert "Weights at 500015, 5600022, 91" in page and "vertical section" in page
     used = [row["string"] for row in rows_of(out["OUTPUT_TABLE"]) if float(row["corrected"])]
     assert len(used) == 24 and used.count("DH-1") == 5
 
@@ -156,6 +165,30 @@ def test_corrections_refuse_what_they_cannot_do(run, holes, tmp_path):
     ):
         with pytest.raises(QgsProcessingException, match=cause):
             run("kriging", **holes, **GRID, MODEL=MODEL, **options, OUTPUT=tmp_path / "k.tif")
+
+
+def test_corrections_are_cross_validated_by_whole_holes(run, holes, tmp_path):
+    common = {**holes, "MODEL": MODEL, "STRING_FIELD": "hole"}
+    out = run("crossvalidation", **common, SCHEME=4, STRING_CORRECTION=[2], OUTPUT="memory:")
+    columns = {name: np.array(each) for name, each in read_columns(out.layer()).items()}
+    assert out["BEST"] == "Ordinary kriging (finite domain I)"
+    assert len(set(zip(columns["hole"], columns["fold"]))) == len(set(columns["fold"])) == 9
+    others = point_layer(POINTS[12:], grade=VALUES[12:])
+    options = {"MODEL": MODEL, "STRING_CORRECTION": 2, "OUTPUT_POINTS": "memory:"}
+    direct = run(
+        "kriging", INPUT=others, FIELD="grade", TARGETS=point_layer(POINTS[:12]), **options
+    )
+    expected = read_columns(direct.layer("OUTPUT_POINTS"))["estimate"]
+    assert_allclose(columns["estimate"][:12], expected)
+    table = tmp_path / "accuracy.csv"
+    run("crossvalidation", **common, METHOD=[0, 1], STRING_CORRECTION=[0, 1, 7], OUTPUT_TABLE=table)
+    assert len(rows_of(table)[0]) == 1 + 6
+    for options, cause in (
+        ({"SCHEME": 4}, "STRING_FIELD"),
+        ({"METHOD": [6], "STRING_CORRECTION": [1]}, "apply to kriging"),
+    ):
+        with pytest.raises(QgsProcessingException, match=cause):
+            run("crossvalidation", **holes, **options)
 
 
 def test_the_babbitt_holes_need_no_settings(run, shared, tmp_path):
