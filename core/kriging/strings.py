@@ -155,8 +155,8 @@ class _LargeFiniteDomain(_Corrected):
         self, function: Callable[[TargetBlock], np.ndarray], layers: int, targets: Targets
     ) -> np.ndarray:
         count = len(self.coordinates)
-        masked = isinstance(targets, Grid) and targets.mask
-        places = np.sum(masked) or math.prod(shape_of(targets, count))
+        mask = targets.mask if isinstance(targets, Grid) else None
+        places = math.prod(shape_of(targets, count)) if mask is None else mask.sum()
         if count > _MOST_SAMPLES or float(places) * count**3 > _MOST_WORK:
             raise InputError(
                 "Finite domain kriging from all {count:,} samples would take too long. "

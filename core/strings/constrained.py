@@ -63,11 +63,11 @@ def _solve(
 ) -> None:
     for batch in range(len(matrices)):
         for lane in range(LANES):
-            count = np.int64(counts[batch, lane])
+            count = int(np.int64(counts[batch, lane]))
             if count == 0:
                 continue
             level = _set_up(matrices[batch], weights.shape[1], lane, count, ordinary, room)
-            steps = np.int64(0)
+            steps = int(np.int64(0))
             # The variance falls in every round, so only rounding could make the rounds cycle.
             for _ in range(50 * count):
                 steepest = _steepest(ranks[batch], lane, count, steps, room)
@@ -192,8 +192,8 @@ def _best_heights(factored: int, steps: int, room: _Programme) -> None:
     for p in range(np.uint64(steps)):
         trial[p] = forward[p]
     for back in range(steps):
-        p = np.uint64(steps - 1 - back)
-        height = trial[p] * lower[p, p]
-        trial[p] = height
-        for q in range(p):
-            trial[q] -= height * lower[p, q]
+        row = np.uint64(steps - 1 - back)
+        height = trial[row] * lower[row, row]
+        trial[row] = height
+        for q in range(row):
+            trial[q] -= height * lower[row, q]

@@ -60,42 +60,61 @@ class Remedies:
             noise=noise,
             support=covariances.support,
         ).weights[:, :capacity]
-        totals = weights.sum(axis=1, keepdims=True)
-        return np.asarray(weights / np.where(totals == 0, 1, totals) if self.ordinary else weights)
+        if not self.ordinary:
+            return weights
+        # For positive weights this is the thesis's rescaling, whose divisor could otherwise be 0.
+        sizes = np.abs(weights)
+        lost = 1 - weights.sum(axis=1, keepdims=True)
+        return np.asarray(weights + lost * sizes / sizes.sum(axis=1, keepdims=True).clip(1e-300))
 
     def wrapped(self) -> np.ndarray:
-        """Equation 3.1: within a string, distances go the shorter way round a ring."""
+        """Equation 3.1: within a string, distances go the shorter way round a ring.
+
+        Rings among straight distances make no valid covariance, so each string is kriged alone,
+        and then their estimates are.
+        """
         matrix, target = self._system
         circle = self._ends[2] * self._members / np.maximum(self._members - 1, 1)
         t, i, j = np.nonzero(np.tril(self._apart > circle[..., None] / 2))
         shrink = circle[t, i] / self._apart[t, i, j] - 1
         lags = (self._offsets[t, i] - self._offsets[t, j]) * shrink[:, None]
-        model, changed = self.covariances.model, matrix.copy()
-        changed[t, i, j] = changed[t, j, i] = model.covariance(lags) / model.sill
-        return in_lanes(self._kriged(changed, target))
+        model, rings = self.covariances.model, matrix * self._same
+        straight = np.linalg.eigvalsh(rings)[:, :1, None]
+        rings[t, i, j] = rings[t, j, i] = model.covariance(lags) / model.sill
+        # On a ring a linear variogram is singular, and a smooth one invalid: a nugget mends both.
+        least = np.linalg.eigvalsh(rings)[:, :1, None]
+        rings += np.maximum(straight / 2 - least, -2 * least).clip(0) * np.eye(rings.shape[1])
+        inner = self._within_strings(rings, target)
+        return self._between_strings(inner, inner)
 
     def deutsch(self) -> np.ndarray:
         """Equations 3.3 to 3.10: weights within each string, times that of the string's mean."""
         matrix, target = self._system
-        members, within = self._members, matrix * self._same
-        averaging = self._same / members[..., None]
-        contrasts = np.eye(matrix.shape[1]) - averaging
-        # The redundancy measure adds each sample's mean covariance to the right-hand side. Only
-        # contrasts of the equations count, as the multiplier takes up the rest.
-        right = contrasts @ (target + within.sum(axis=2) / members)[..., None]
-        inner = np.linalg.solve(contrasts @ within + averaging, right + 1 / members[..., None])
-        to_target = (averaging @ target[..., None])[..., 0]
-        outer = self._kriged(averaging @ matrix @ averaging + contrasts, to_target)
-        return in_lanes(inner[..., 0] * outer * members)
+        within = matrix * self._same
+        # The redundancy measure adds each sample's mean covariance to the right-hand side, and
+        # the multiplier takes up its other term.
+        inner = self._within_strings(within, target + within.sum(axis=2) / self._members)
+        return self._between_strings(inner, 1 / self._members)
 
-    def _kriged(self, matrix: np.ndarray, target: np.ndarray) -> np.ndarray:
-        """By LU, since a wrapped matrix need not be positive definite."""
-        solved = np.linalg.solve(matrix, np.stack([target, self._present], axis=-1))
-        simple, of_mean = solved[..., 0], solved[..., 1]
-        if not self.ordinary:
-            return simple
-        total = np.where(self._present[:, 0], of_mean.sum(axis=1), 1.0)
-        return np.asarray(simple + of_mean * ((1 - simple.sum(axis=1)) / total)[:, None])
+    def _within_strings(self, matrix: np.ndarray, right: np.ndarray) -> np.ndarray:
+        """Ordinary kriging of every string at once, for a matrix that is 0 between strings."""
+        simple, of_mean = _solved(matrix, right, np.ones(right.shape))
+        sums, totals = (np.einsum("tij,tj->ti", self._same, each) for each in (simple, of_mean))
+        return np.asarray(simple + of_mean * (1 - sums) / totals)
+
+    def _between_strings(self, inner: np.ndarray, standing: np.ndarray) -> np.ndarray:
+        """`inner` times each string's weight, where the weights `standing` sum up the string."""
+        matrix, target = self._system
+        # A string's first member holds its equation, and the others have w = 0.
+        first = self._same.argmax(axis=2)
+        leads = (first == np.arange(first.shape[1])) & self._present
+        sums = self._same * standing[:, None] * leads[..., None]
+        between = sums @ matrix @ sums.swapaxes(1, 2) + np.eye(first.shape[1]) * ~leads[..., None]
+        outer, of_mean = _solved(between, np.einsum("tij,tj->ti", sums, target), leads)
+        if self.ordinary:
+            total = of_mean.sum(axis=1, keepdims=True).clip(1e-300)
+            outer = outer + of_mean * (1 - outer.sum(axis=1, keepdims=True)) / total
+        return in_lanes(inner * np.take_along_axis(outer, first, axis=1))
 
     @cached_property
     def _present(self) -> np.ndarray:
@@ -141,3 +160,7 @@ class Remedies:
         )
         lower = np.tril(rows[:, :size]) * present[..., None] + np.eye(size) * ~present[..., None]
         return lower + np.tril(lower, -1).swapaxes(1, 2), rows[:, size] * present
+
+
+def _solved(matrix: np.ndarray, *sides: np.ndarray) -> np.ndarray:
+    return np.moveaxis(np.linalg.solve(matrix, np.stack(sides, axis=-1)), -1, 0)

@@ -70,7 +70,7 @@ def _find_limited(
         if len(barred) > 0:
             marks[barred[target]] = mark
         while count < capacity and fresh == capacity:
-            fresh = np.int64(0)
+            fresh = int(np.int64(0))  # no literal, for which `collect` would be compiled again
             for sector in range(limits.sectors):
                 if in_sector[sector] < limits.per_sector:
                     within, reach = sector if limits.sectors > 1 else ANY_SECTOR, limits.reach

@@ -160,12 +160,27 @@ def test_extending_drops_the_weights_of_phantoms(mean):
 def test_wrapping_joins_the_ends_of_each_string(mean):
     for points, holes, _, target, weights in cases("wrap", mean):
         matrix, right = system(points, target)
-        for hole in set(holes):
+        inner = np.zeros((len(set(holes)), len(points)))
+        for own, hole in zip(inner, set(holes)):
             rows = np.flatnonzero(holes == hole)
             steps = np.abs(points[rows, 2, None] - points[rows, 2]) / 2
             lags = np.minimum(steps, len(rows) - steps)[..., None] * [0, 0, 2]
-            matrix[np.ix_(rows, rows)] = MODEL.covariance(lags)
-        assert_allclose(weights, kriged(matrix, right, mean), atol=1e-8)
+            own[rows] = kriged(MODEL.covariance(lags), right[rows], None)
+        outer = kriged(inner @ matrix @ inner.T, inner @ right, mean)
+        assert_allclose(weights, outer @ inner, atol=1e-8)
+
+
+@pytest.mark.parametrize("text", ["exp(1e4)", "cub(200, 200, 50)", "0.1 nug + hol(30)"])
+@pytest.mark.parametrize("correction", CORRECTIONS[1:])
+def test_no_correction_gives_wild_estimates(correction, text):
+    points, values, holes = drillholes(holes=16, length=20, regular=True)
+    targets = np.random.default_rng(0).uniform([-20, -20, -45], [140, 140, 8], (300, 3))
+    kriging = Kriging(
+        Samples(points, values), Model.parse(text), strings=Strings(correction, holes)
+    )
+    # A ring's seam takes large weights where the variogram is all but linear.
+    factor = 5 if correction == "wrap" else 2.5
+    assert np.abs(kriging.at(targets).estimate).max() < factor * values.max()
 
 
 @BOTH
