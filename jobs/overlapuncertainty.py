@@ -72,8 +72,8 @@ def _sampled(sources: Sources) -> list[Local]:
         step = math.ceil(math.sqrt(grid.size / cells))
         columns, rows = math.ceil(grid.columns / step), math.ceil(grid.rows / step)
         width, height = grid.cell_width * grid.columns, grid.cell_height * grid.rows
-        sizes = {"cell_width": width / columns, "cell_height": height / rows}
-        models = sources.on(replace(grid, columns=columns, rows=rows, **sizes))
+        coarse = replace(grid, cell_width=width / columns, cell_height=height / rows)
+        models = sources.on(replace(coarse, columns=columns, rows=rows))
         if np.isfinite([each.variance() + each.mean() for each in models]).all(axis=0).any():
             return models
     raise InputError("There is no place where all the rasters have a value. Check their extents.")
@@ -97,7 +97,9 @@ def _thresholds(
         limits = np.unique([histogram.quantile(n / 100) if ranked else n for n, ranked in entries])
     else:
         own = [each.thresholds for each in sources.distributions]
-        fine = [histogram.quantile(_LEVELS)] if sources.normals else []
+        levels = histogram.quantile(_LEVELS)
+        digits = 2 - math.floor(math.log10(np.ptp(levels) or abs(levels[0]) or 1))
+        fine = [levels.round(digits)] if sources.normals else []
         limits = np.unique(np.concatenate([*own, *fine]))
         kept = np.linspace(0, len(limits) - 1, min(len(limits), MAX_THRESHOLDS - 1))
         limits = np.union1d(limits[kept.round().astype(int)], extra)

@@ -64,7 +64,9 @@ def run(
     stacked = {key: np.reshape(each, (len(axes), -1, *after.shape)) for key, each in curves.items()}
     names = [data.field if data else ""]
     if isinstance(points, Coregionalization):
-        names = list(points.names) or [str(number + 1) for number in range(len(points))]
+        names = list(points.names) or [
+            tr("Variable {number}", number=n + 1) for n in range(len(points))
+        ]
     outputs.report.verdict(tr("Model of the blocks: {model}", model=_text(used, 4)))
     plot_curves(outputs.report, axes, stacked, names, unit)
     _compare(outputs.report, stacked, before.diagonal(), after.diagonal(), names)

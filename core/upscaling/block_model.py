@@ -9,7 +9,6 @@ from __future__ import annotations
 import itertools
 from collections.abc import Sequence
 from dataclasses import replace
-from typing import TypeVar
 
 import numpy as np
 from scipy.optimize import least_squares, nnls
@@ -19,6 +18,7 @@ from ..models import Coregionalization, Model, Structure
 from ..models.model import MAX_STRUCTURES
 from ..models.structure import rotation
 from .integration import (
+    Upscalable,
     checked_sizes,
     inner_correlation,
     nugget_share,
@@ -28,17 +28,16 @@ from .integration import (
     with_ranges,
 )
 
-Same = TypeVar("Same", Model, Coregionalization)
-
 # Lags of the fit, in ranges of the scaling laws.
 _FITTED_LAGS = np.array([0.02, 0.05, 0.1, 0.16, 0.24, 0.33, 0.45, 0.6, 0.75, 0.95, 1.3, 2.0])
 # No further structure is tried once the worst error is below this share of the variance.
 _CLOSE = 0.004
+_LEAST_SHARE = 0.02
 
 
 def upscale(
-    model: Same, block: Sequence[float], sample: Sequence[float] = (), *, laws: bool = False
-) -> Same:
+    model: Upscalable, block: Sequence[float], sample: Sequence[float] = (), *, laws: bool = False
+) -> Upscalable:
     """The model of block averages: fitted to the direct integrals, or by the scaling `laws`.
 
     The sizes are those of `block_covariance`. A fitted model has the blocks' exact variance.
@@ -87,6 +86,7 @@ def _fitted(
     bounded_reach = structure.shape in ("sph", "cub")
     trials = [
         [guide],
+        [cubic],
         [cubic, guide],
         [cubic, cubic] if bounded_reach else [cubic, rounded],
         [cubic, cubic, spherical] if bounded_reach else [cubic, rounded, guide],
@@ -96,7 +96,7 @@ def _fitted(
         if len(trial) <= most and least > _CLOSE:
             parts = _fit(trial, lags, wanted)
             error = np.abs(Model(tuple(parts)).variogram(lags) - wanted).max()
-            if error < 0.9 * least:
+            if error < 0.9 * least and min(part.sill for part in parts) > _LEAST_SHARE:
                 least, best = error, parts
     return [replace(part, sill=part.sill * covariances[0]) for part in best]
 

@@ -37,7 +37,8 @@ def axes_of(model: Upscalable, block: list[float]) -> list[Axis]:
     structures = [each for each in terms_of(model)[0] if each.shape != "nug"]
     widest = max(structures, key=lambda each: max(each.axes), default=None)
     angles = (widest.azimuth, widest.dip, widest.rake) if widest else (0, 0, 0)
-    size, found = len(block), {}
+    size = len(block)
+    found: dict[tuple[str, ...], Axis] = {}
     for unit in rotation(*angles[: 1 if size == 2 else 3])[:size, :size].round(12):
         ranges = [1 / np.linalg.norm(each.scaling(size) @ unit) for each in structures]
         side = float(np.linalg.norm(unit * block))
