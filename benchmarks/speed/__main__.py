@@ -14,7 +14,7 @@ from pathlib import Path
 
 import numpy as np
 
-from .measure import measure
+from .measure import computation_seconds, measure
 from .workloads import REALIZATIONS, WORKLOADS, Workload
 
 HERE = Path(__file__).parent
@@ -32,8 +32,8 @@ def peer_seconds(peer: str, *arguments: object) -> float:
     return float(printed.split()[-1])
 
 
-def whole_job_seconds(workload: Workload, folder: Path, cell_size: float) -> float:
-    """From starting qgis_process to the finished file."""
+def job_parameters(workload: Workload, folder: Path, cell_size: float) -> dict[str, object]:
+    """Those of the workload's algorithm but for its output, with the samples as a layer."""
     table = np.loadtxt(folder / "samples.csv", delimiter=",", skiprows=1).tolist()
     features = [
         {
@@ -44,14 +44,20 @@ def whole_job_seconds(workload: Workload, folder: Path, cell_size: float) -> flo
         for x, y, value in table
     ]
     crs = {"type": "name", "properties": {"name": "EPSG:32631"}}
-    layer = folder / "samples.geojson"
+    layer = folder / f"{workload.algorithm}.geojson"
     layer.write_text(json.dumps({"type": "FeatureCollection", "crs": crs, "features": features}))
-    parameters = {"INPUT": layer, "FIELD": "value", **workload.parameters}
+    grid = {"CELL_SIZE": cell_size, "EXTENT": "0.5,260.5,0.5,300.5"}
+    parameters = {"INPUT": str(layer), "FIELD": "value", **workload.parameters}
+    return parameters if "variogram" in workload.algorithm else {**parameters, **grid}
+
+
+def whole_job_seconds(workload: Workload, folder: Path, cell_size: float) -> float:
+    """From starting qgis_process to the finished file."""
+    parameters = job_parameters(workload, folder, cell_size)
     if "variogram" in workload.algorithm:
         parameters["OUTPUT_TABLE"] = folder / "result.csv"
     else:
-        parameters["OUTPUT"], parameters["CELL_SIZE"] = folder / "result.tif", cell_size
-        parameters["EXTENT"] = "0.5,260.5,0.5,300.5"
+        parameters["OUTPUT"] = folder / "result.tif"
     command = [os.environ["QGIS_PROCESS"], "run", f"indikrig:{workload.algorithm}", "--"]
     command += [f"{name}={value}" for name, value in parameters.items()]
     start = time.perf_counter()
@@ -61,11 +67,35 @@ def whole_job_seconds(workload: Workload, folder: Path, cell_size: float) -> flo
     return time.perf_counter() - start
 
 
-def run_workload(name: str, folder: Path, quick: bool) -> bool:
-    workload = WORKLOADS[name]
-    samples, cell_size = workload.samples(folder), workload.cell_size * (4 if quick else 1)
+def prepare(workload: Workload, folder: Path, quick: bool) -> float:
+    """Write the workload's samples, and return its cell size."""
+    samples = workload.samples(folder)
     table = np.column_stack([samples.coordinates, samples.values])
     np.savetxt(folder / "samples.csv", table, delimiter=",", header="x,y,value", comments="")
+    return workload.cell_size * (4 if quick else 1)
+
+
+def run_scale(folder: Path, quick: bool) -> bool:
+    computations = []
+    for name in ("indicator-simulation", "gaussian-simulation"):
+        workload = WORKLOADS[name]
+        cell_size = prepare(workload, folder, quick)
+        computations.append(
+            {
+                "name": name,
+                "algorithm": workload.algorithm,
+                "parameters": job_parameters(workload, folder, cell_size),
+                "seconds": computation_seconds(name, folder, cell_size),
+            }
+        )
+    (folder / "computations.json").write_text(json.dumps(computations))
+    command = [os.environ["QGIS_PYTHON"], "-m", "speed.scale", folder, "16" if quick else "1"]
+    return subprocess.run(command).returncode == 0
+
+
+def run_workload(name: str, folder: Path, quick: bool) -> bool:
+    workload = WORKLOADS[name]
+    cell_size = prepare(workload, folder, quick)
     arguments = (folder, name, cell_size, REALIZATIONS)
     peers = {peer: peer_seconds(peer, *arguments) for peer in workload.targets}
     # In a process of its own, whose peak memory is this workload's alone.
@@ -96,15 +126,20 @@ def run_workload(name: str, folder: Path, quick: bool) -> bool:
 def main() -> int:
     parser = argparse.ArgumentParser("benchmarks/run")
     parser.add_argument("--quick", action="store_true", help="a sixteenth of the cells")
-    parser.add_argument("workloads", nargs="*", help=", ".join(WORKLOADS))
+    known = [*WORKLOADS, "scale"]
+    parser.add_argument("workloads", nargs="*", help=", ".join(known))
     options = parser.parse_args()
-    if unknown := set(options.workloads) - set(WORKLOADS):
+    if unknown := set(options.workloads) - set(known):
         parser.error(f"there is no workload {', '.join(unknown)}")
     with tempfile.TemporaryDirectory() as temporary:
         subprocess.run(["Rscript", HERE / "gstat.R", temporary, "data"], check=True)
-        print(HEADER)
-        names = options.workloads or WORKLOADS
+        chosen = options.workloads or known
+        if names := [name for name in chosen if name in WORKLOADS]:
+            print(HEADER)
         passed = [run_workload(name, Path(temporary), options.quick) for name in names]
+        if "scale" in chosen:
+            print(flush=True)
+            passed.append(run_scale(Path(temporary), options.quick))
     return 0 if all(passed) else 1
 
 

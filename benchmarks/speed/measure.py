@@ -26,6 +26,15 @@ def peak_megabytes() -> float:
     return int(re.findall(r"VmHWM:\s*(\d+)", Path("/proc/self/status").read_text())[0]) / 1024
 
 
+def computation_seconds(name: str, folder: Path, cell_size: float) -> float:
+    samples, grid = read_samples(folder / "samples.csv"), grid_of(cell_size)
+    # The first run loads the kernels.
+    runs = timeit.repeat(
+        lambda: WORKLOADS[name].compute(samples, grid), number=1, repeat=REPEATS + 1
+    )
+    return min(runs)
+
+
 def measure(name: str, folder: Path, cell_size: float) -> Measurement:
     workload = WORKLOADS[name]
     samples, grid = read_samples(folder / "samples.csv"), grid_of(cell_size)

@@ -8,6 +8,7 @@ then waits its turn to draw that block in each group of realizations.
 from __future__ import annotations
 
 from collections.abc import Iterator, Sequence
+from dataclasses import dataclass
 from threading import Event
 from typing import Any, NamedTuple, Protocol
 
@@ -32,6 +33,7 @@ from .random import Stream, stream_keys
 
 # For each cell, beside the state: the path, a kriged map, and the sums that a reader keeps.
 CELL_BYTES = 24
+LIBRARY_BYTES = 350 * 2**20  # about what a job's process takes before it holds any grid
 
 
 class Block(NamedTuple):
@@ -42,7 +44,8 @@ class Block(NamedTuple):
     neighbours: Neighbours
 
 
-class Group(NamedTuple):
+@dataclass(frozen=True, eq=False)
+class Group:
     """Realizations that are drawn together, with the method's state for them."""
 
     realizations: np.ndarray  # padded to whole chunks of LANES
@@ -112,8 +115,10 @@ class SequentialSimulation(Simulation):
                 needed=int((chunk + CELL_BYTES * self.grid.size) / 0.75 / 2**20) + 1,
                 budget=memory_budget() // 2**20,
             )
+        # Of a small budget the libraries take more than that, so batches shrink further.
+        budget = max(budget - max(0, LIBRARY_BYTES - memory_budget() // 8), budget / 4)
         if self.ensemble.paths == 1:
-            return LANES * int(budget // chunk)
+            return LANES * max(1, int(budget // chunk))
         each = chunk / LANES + 4 * self.grid.size
         return max(1, int((budget - chunk) // each))
 

@@ -18,7 +18,7 @@ from . import tasks
 from .shipping import ByValue, Shipping
 from .workers import Workers
 
-_CONNECT_SECONDS = 4
+_CONNECT_SECONDS = 3
 _LOOK_SECONDS = 0.25
 
 
@@ -55,7 +55,7 @@ class DaskCluster:
             raise
 
     def close(self) -> None:
-        with suppress(OSError):  # the scheduler may have gone
+        with suppress(Exception):  # with the scheduler gone, this must not hide the cause
             self._client.close()
 
     def size(self) -> int:

@@ -161,10 +161,13 @@ def test_an_unreachable_scheduler_in_the_settings_is_named_soon(compute, run, ex
         QgsSettings().remove("Processing/Configuration/INDIKRIG_SCHEDULER")
 
 
-def test_an_engine_without_dask_says_how_to_get_it(compute, nowhere, monkeypatch, tmp_path):
+def test_an_engine_without_dask_says_how_to_get_it(compute, run, nowhere, monkeypatch, tmp_path):
     (tmp_path / "distributed.py").write_text("raise ModuleNotFoundError('no distributed')")
     python = find_interpreter(engine_settings()).path
     wrapper = script(tmp_path, f'PYTHONPATH="{tmp_path}" exec "{python}" "$@"')
     monkeypatch.setenv("INDIKRIG_PYTHON", wrapper)
     with pytest.raises(QgsProcessingException, match="has no Dask.*Set up the engine"):
         compute(nowhere, "kriging", MODEL=NESTED)
+    monkeypatch.delenv("INDIKRIG_SCHEDULER")
+    with pytest.raises(QgsProcessingException, match="(?s)cannot serve.*no distributed"):
+        run("setupengine", DASK=True)
