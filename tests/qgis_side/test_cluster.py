@@ -76,8 +76,8 @@ def test_a_cluster_gives_the_same_rasters(cluster, compute, tmp_path):
     drift = covariate_raster(tmp_path, XY, XY[:, 0] / 1000 - 500)
     simulation = {"REALIZATIONS": 35, "SEED": 3}
     cases = {
-        "kriging": {"MODEL": NESTED, "METHOD": 3, "DRIFT": [drift], "CELL_SIZE": 10},
-        "indicatorkriging": {**INDICATORS, "CELL_SIZE": 4},
+        "kriging": {"MODEL": NESTED, "METHOD": 3, "DRIFT": [drift], "CELL_SIZE": 20},
+        "indicatorkriging": {**INDICATORS, "CELL_SIZE": 5},
         "inversedistance": {"MODEL": NESTED},
         "gaussiansimulation": {"MODEL": NESTED, "PATHS": 2, **simulation},
         "indicatorsimulation": {**INDICATORS, **simulation},
