@@ -31,9 +31,9 @@ class Interpreter:
         inherited = {name: value for name, value in os.environ.items() if name not in dropped}
         inherited.pop("INDIKRIG_THREADS", None)
         variables = settings.variables()
-        if "INDIKRIG_THREADS" in variables:
-            for name in ("OMP_NUM_THREADS", "OPENBLAS_NUM_THREADS", "MKL_NUM_THREADS"):
-                inherited.setdefault(name, variables["INDIKRIG_THREADS"])
+        # The core has its own threads. Those of BLAS would fight them, and vary the last digits.
+        for name in ("OMP_NUM_THREADS", "OPENBLAS_NUM_THREADS", "MKL_NUM_THREADS"):
+            inherited.setdefault(name, "1")
         fixed = {"MPLBACKEND": "Agg", "PYTHONIOENCODING": "utf-8", "PYTHONFAULTHANDLER": "1"}
         return {**inherited, **variables, **fixed}
 

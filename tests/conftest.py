@@ -1,10 +1,13 @@
 """Fixtures for both interpreters. The checkout is imported as `indikrig`, as in a worker."""
 
+import os
 import runpy
 from pathlib import Path
 
 import pytest
 
+# As in a worker: BLAS's threads would fight the core's own.
+os.environ.setdefault("OPENBLAS_NUM_THREADS", "1")
 ROOT = Path(__file__).resolve().parents[1]
 runpy.run_path(str(ROOT / "engine" / "launch.py"))["import_package"]()
 

@@ -12,7 +12,7 @@ from ...core.messages import InputError
 from ...core.models import Model, Structure
 from ...core.variograms import Direction, Lags
 from ..variography import Sweep
-from ..variography.sweeps import MOST_PAIRS, _azimuths, affordable_rows
+from ..variography.sweeps import MOST_PAIRS, affordable_rows, read_azimuths
 from .parameter_file import Parameters
 
 
@@ -40,7 +40,7 @@ def model_sweeps(model: Model, wishes: Mapping[str, Any]) -> list[Sweep]:
     main = max(model.continuous, key=lambda each: each.sill, default=Structure("sph", 1, (1,)))
     azimuths = [main.azimuth, (main.azimuth + 90) % 180][: len(set(main.axes[:2]))]
     if wishes["azimuths"]:
-        azimuths = _azimuths(wishes["azimuths"])
+        azimuths = read_azimuths(wishes["azimuths"])
     dip = wishes["dip"] or 0.0
     flat = [Direction(each, 22.5, dip=dip, dip_tolerance=22.5 if dip else 90) for each in azimuths]
 

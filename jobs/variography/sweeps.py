@@ -149,7 +149,7 @@ def _directions(
     steep = Direction.vertical(steep_tolerance, base.bandwidth)
     if "azimuths" in asked:
         dip = asked.get("dip", 0.0)
-        return [replace(base, azimuth=a, dip=dip) for a in _azimuths(asked["azimuths"])], steep
+        return [replace(base, azimuth=a, dip=dip) for a in read_azimuths(asked["azimuths"])], steep
     if is_solid and (main.dip or main.rake):
         axes = [_along(base, axis) for axis in rotation(main.azimuth, main.dip, main.rake)]
         if abs(axes[2].dip) <= 90 - steep_tolerance:
@@ -160,7 +160,7 @@ def _directions(
     return [replace(base, azimuth=round(main.azimuth + turn) % 180) for turn in (0, 90)], steep
 
 
-def _azimuths(text: str) -> list[float]:
+def read_azimuths(text: str) -> list[float]:
     entries = parse_list(text, "AZIMUTHS")
     azimuths = list(dict.fromkeys(number for number, _ in entries))
     if len(azimuths) > MOST_DIRECTIONS or any(percentile for _, percentile in entries):
