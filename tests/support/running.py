@@ -1,5 +1,7 @@
 """Running an algorithm in QGIS as the toolbox does, and keeping what it logs."""
 
+import os
+
 from qgis.core import (
     QgsApplication,
     QgsProcessingContext,
@@ -45,6 +47,8 @@ class Outputs(dict):
 
 def run_algorithm(name, feedback=None, **parameters):
     """Run `indikrig:<name>`. A refusal raises QgsProcessingException with the user's message."""
+    # A warm worker is kept only while the environment stays the same.
+    os.environ.pop("PYTEST_CURRENT_TEST", None)
     algorithm = QgsApplication.processingRegistry().createAlgorithmById(f"indikrig:{name}")
     assert algorithm is not None, f"the provider has no algorithm {name}"
     unknown = [key for key in parameters if algorithm.parameterDefinition(key) is None]
