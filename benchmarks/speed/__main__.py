@@ -112,7 +112,7 @@ def run_workload(name: str, folder: Path, quick: bool) -> bool:
     cells = [
         name,
         f"{ours.seconds:.2g} s",
-        f"{ours.one_thread:.2g} s",
+        f"{ours.one_thread:.2g} s ({ours.one_thread / ours.seconds:.1f}x)",
         f"{ours.megabytes:.0f} MB",
         f"{whole_job_seconds(workload, folder, cell_size):.1f} s",
         "; ".join(ratios),

@@ -12,7 +12,7 @@ import numpy as np
 
 from .workloads import WORKLOADS, grid_of, read_samples
 
-REPEATS = 3
+REPEATS = 7
 
 
 class Measurement(NamedTuple):

@@ -11,6 +11,7 @@ from pathlib import Path
 from typing import Any, Callable
 
 import numpy as np
+from scipy.spatial import cKDTree
 
 from indikrig import core
 from indikrig.core.kriging.order_relations import correct_order_relations
@@ -74,34 +75,44 @@ def simulate_gaussian(samples, grid):
     return core.simulate_gaussian(samples, grid, core.Model.parse(M)).stack()
 
 
+def unsampled_cells(samples, grid):
+    cells = np.random.default_rng(0).permutation(grid.size)[:5000]
+    return np.setdiff1d(cells, grid.cells_at(samples.coordinates))
+
+
 def probability_error(stack, theirs, samples, grid):
-    ours = np.array([(stack <= np.float32(limit)).mean(axis=0) for limit in THRESHOLDS])
-    return np.abs(ours.ravel() - theirs).mean()
+    """From simple indicator kriging. The chance in 100 realizations alone gives about 0.025."""
+    cells = unsampled_cells(samples, grid)
+    values = stack.reshape(len(stack), -1)[:, cells]
+    ours = np.array([(values <= np.float32(limit)).mean(axis=0) for limit in THRESHOLDS])
+    kriged = core.krige_indicators(samples, grid.centres(cells), INDICATORS, simple=True)
+    return np.abs(ours - kriged.cdf).mean()
 
 
 def mean_error(stack, theirs, samples, grid):
     """In standard errors, from exact simple kriging: chance alone gives 1."""
-    cells = np.random.default_rng(0).permutation(grid.size)[:5000]
-    cells = np.setdiff1d(cells, grid.cells_at(samples.coordinates))
-    model = core.Model.parse(M)
+    cells, model = unsampled_cells(samples, grid), core.Model.parse(M)
     exact = core.krige(samples, grid.centres(cells), model, core.Neighbourhood(0), mean=0)
     misses = stack.reshape(len(stack), -1)[:, cells].mean(axis=0) - exact.estimate
     return np.sqrt(np.mean(misses**2 / exact.variance) * len(stack))
 
 
-def share_that_differs(ours, theirs):
-    """Cells where the 24th neighbour ties with the 25th may rightly differ."""
-    return (np.abs(ours.reshape(theirs.shape) - theirs) > 1e-6).any(axis=0).mean()
+def largest_difference(ours, theirs, samples, grid):
+    """But for cells whose 24th neighbour ties with the 25th, where either may be taken."""
+    distances, _ = cKDTree(samples.coordinates).query(grid.centres(), [24, 25])
+    clear = distances[:, 1] > distances[:, 0] * (1 + 1e-6)
+    return np.abs(ours.reshape(theirs.shape) - theirs)[:, clear].max()
 
 
 def indicator_kriging_error(result, theirs, samples, grid):
     corrected = theirs.reshape(9, -1).copy()
     correct_order_relations(corrected)
-    return share_that_differs(result.cdf, corrected)
+    return largest_difference(result.cdf, corrected, samples, grid)
 
 
 def kriging_error(result, theirs, samples, grid):
-    return share_that_differs(np.array([result.estimate, result.variance]), theirs.reshape(2, -1))
+    ours = np.array([result.estimate, result.variance])
+    return largest_difference(ours, theirs.reshape(2, -1), samples, grid)
 
 
 def variogram_error(result, theirs, samples, grid):
@@ -117,7 +128,7 @@ WORKLOADS = {
         simulate_indicators,
         probability_error,
         0.06,
-        "mean difference from gstat's probabilities",
+        "mean difference from kriged probabilities",
         {"gstat": 100},
         "indicatorsimulation",
         _INDICATOR_OPTIONS,
@@ -138,8 +149,8 @@ WORKLOADS = {
         0.5,
         lambda samples, grid: core.krige_indicators(samples, grid, INDICATORS, CIRCLE),
         indicator_kriging_error,
-        0.02,
-        "share of cells over 1e-6 from gstat",
+        1e-6,
+        "largest difference from gstat",
         {"gstat": 30},
         "indicatorkriging",
         _INDICATOR_OPTIONS,
@@ -149,8 +160,8 @@ WORKLOADS = {
         0.25,
         lambda samples, grid: core.krige(samples, grid, core.Model.parse(M), CIRCLE),
         kriging_error,
-        1e-4,
-        "share of cells over 1e-6 from gstat",
+        1e-6,
+        "largest difference from gstat",
         {"gstat": 8},
         "kriging",
         {"MODEL": M},

@@ -231,7 +231,7 @@ class SequentialSimulation(Simulation):
         return Group(padded, len(realizations), self.method.start(self.ids, padded))
 
     def _steps(self, path: Path, groups: int) -> Iterator[_Step]:
-        size = LANES * max(8, 3072 // self.search.capacity)
+        size = LANES * max(8, 6144 // self.search.capacity)
         ready = [Event() for _ in range(groups)]
         for event in ready:
             event.set()
