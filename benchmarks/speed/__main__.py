@@ -126,7 +126,7 @@ def run_workload(name: str, folder: Path, quick: bool) -> bool:
 def main() -> int:
     parser = argparse.ArgumentParser("benchmarks/run")
     parser.add_argument("--quick", action="store_true", help="a sixteenth of the cells")
-    known = [*WORKLOADS, "scale"]
+    known = [*WORKLOADS, "limits", "scale"]
     parser.add_argument("workloads", nargs="*", help=", ".join(known))
     options = parser.parse_args()
     if unknown := set(options.workloads) - set(known):
@@ -137,6 +137,9 @@ def main() -> int:
         if names := [name for name in chosen if name in WORKLOADS]:
             print(HEADER)
         passed = [run_workload(name, Path(temporary), options.quick) for name in names]
+        if "limits" in chosen:
+            print(flush=True)
+            subprocess.run([sys.executable, "-m", "speed.limits"], check=True)
         if "scale" in chosen:
             print(flush=True)
             passed.append(run_scale(Path(temporary), options.quick))

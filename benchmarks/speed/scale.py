@@ -138,7 +138,7 @@ def growth(jobs: Jobs) -> None:
     for what, algorithm, few, many, realizations in cases:
         more = {"REALIZATIONS": realizations} if realizations else {}
         before = jobs.best(algorithm, jobs.parameters(algorithm, *few))
-        after = jobs.seconds(algorithm, jobs.parameters(algorithm, *many, **more))
+        after = jobs.best(algorithm, jobs.parameters(algorithm, *many, **more))
         detail = f"{before:.2f} s, then {after:.2f} s"
         jobs.row(f"{algorithm}: ten times the {what}", after / before, 12, "x", detail)
 

@@ -7,6 +7,7 @@ import math
 import os
 import shutil
 from collections.abc import Iterator, Mapping, Sequence
+from concurrent.futures import ThreadPoolExecutor
 from contextlib import contextmanager
 from typing import Any
 
@@ -16,6 +17,7 @@ from rasterio._err import CPLE_BaseError
 from rasterio.errors import RasterioError
 from rasterio.windows import Window
 
+from ...core.threads import thread_count
 from ..datasets import open_dataset
 from ..inputs.site import Site, transform_of
 from ..tags import to_tags
@@ -57,12 +59,18 @@ class GeoTiff:
         """Write a float32 block (bands, rows, columns). Bands count from 0."""
         bands, rows, columns = block.shape
         indexes = list(range(first_band + 1, first_band + bands + 1))
-        with self._writing():
+        with self._writing(), ThreadPoolExecutor(1) as helper:
+            gathered = helper.submit(self._gather_statistics, block, first_band)
+            if thread_count() == 1:
+                gathered.result()
             self._dataset.write(block, indexes, window=Window(0, first_row, columns, rows))
+            gathered.result()
         # GDAL can go on for hours without a word about blocks that it could not store.
         if not shutil.disk_usage(os.path.dirname(os.path.abspath(self._path))).free:
             raise self._disk_full()
-        for band, values in enumerate(block.reshape(bands, -1), first_band):
+
+    def _gather_statistics(self, block: np.ndarray, first_band: int) -> None:
+        for band, values in enumerate(block.reshape(len(block), -1), first_band):
             for first in range(0, len(values), _SUMMED_VALUES):
                 _accumulate(self._statistics[band], values[first : first + _SUMMED_VALUES])
 
