@@ -21,7 +21,7 @@ class IndicatorKriging(parts.Algorithm):
             "indicators are kriged. Samples, a field and a cutoff are enough: the thresholds, "
             "variograms and grid are chosen for you, and the report shows them. “Risk maps” "
             "makes quantiles and further maps from the distribution.\n\n"
-            "Text such as <0.5 counts as an interval. Under Advanced, bounds, prior distributions "
+            "Text such as &lt;0.5 is an interval. Under Advanced, bounds, prior distributions "
             "and covariate rasters add further soft data. For soil or rock types, tick “The field "
             "holds classes”.\n\n"
             "The result holds for each cell on its own. For the area or the total above a "

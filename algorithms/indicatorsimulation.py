@@ -20,7 +20,7 @@ class IndicatorSimulation(parts.Algorithm):
             "cutoff. High and low values may each have their own continuity.\n\n"
             "Samples, a field and a cutoff are enough: the thresholds, variograms and grid are "
             "chosen for you, and the report shows them.\n\n"
-            "Text such as <0.5 counts as an interval. Under Advanced, bounds, prior distributions "
+            "Text such as &lt;0.5 is an interval. Under Advanced, bounds, prior distributions "
             "and covariate rasters add further soft data. For soil or rock types, tick “The field "
             "holds classes”.\n\n"
             "Unlike a kriged map, a realization is as rough as the real thing. Use the set for "

@@ -15,7 +15,7 @@ def samples(
     value = Field(
         "FIELD",
         tr("Field"),
-        tr("The measured values: numbers, or text that holds numbers such as 12,5 or <0.5."),
+        tr("The measured values: numbers, or text that holds numbers such as 12,5 or &lt;0.5."),
         optional=optional,
     )
     weight = Field(
@@ -70,7 +70,7 @@ def _cleaning() -> list[Part]:
         Choice(
             "NON_DETECTS",
             tr("Non-detects"),
-            tr("The number that stands for text such as <0.5. Text such as >1000 takes its limit."),
+            tr("What stands for text such as &lt;0.5. Text such as >1000 takes its limit."),
             {
                 "half": tr("Half the limit"),
                 "limit": tr("The limit"),

@@ -155,3 +155,9 @@ def test_unconditional_realizations_have_the_mean_and_sill_and_repeat(run, tmp_p
     assert first.shape == (100, 44, 60)
     assert_allclose([first.mean(), first.var()], [10, 4], rtol=0.02)
     assert_array_equal(first, second)
+
+
+def test_a_cokriging_system_past_the_limit_is_refused(run, soil):
+    thresholds = " ".join(f"p{percent}" for percent in range(5, 100, 8))
+    with pytest.raises(QgsProcessingException, match="equations, and the limit is 2,000"):
+        run("indicatorkriging", **soil, METHOD=3, THRESHOLDS=thresholds, MAX_NEIGHBOURS=200)
