@@ -10,6 +10,7 @@ from functools import lru_cache
 from typing import NamedTuple
 
 import numpy as np
+from numpy.typing import DTypeLike
 
 from ..compiled import inline, lean_kernel
 from ..elementary import sqrt
@@ -109,23 +110,34 @@ def covariance_matrix(model: Model, rows: np.ndarray, columns: np.ndarray) -> np
 def covariance_sums(
     model: Model, rows: np.ndarray, weights: np.ndarray, columns: np.ndarray
 ) -> np.ndarray:
-    """`weights @ covariance_matrix(model, rows, columns)`, without holding the matrix."""
-    return _weighted_covariances(model, rows, weights, columns, summed=True).ravel()
+    """`weights @ covariance_matrix(model, rows, columns)`, to within 1e-3, without the matrix."""
+    shortest = min((min(structure.ranges) for structure in model.continuous), default=np.inf)
+    # Rounding moves each scaled lag by a share of its size, and the errors add up at random.
+    error = (
+        1e-7 * model.sill * np.linalg.norm(weights) * (1 + np.ptp(rows, axis=0).max() / shortest)
+    )
+    precision = np.float32 if error < 1e-3 else np.float64
+    return _weighted_covariances(model, rows, weights, columns, True, precision).ravel()
 
 
 def _weighted_covariances(
-    model: Model, rows: np.ndarray, weights: np.ndarray, columns: np.ndarray, summed: bool
+    model: Model,
+    rows: np.ndarray,
+    weights: np.ndarray,
+    columns: np.ndarray,
+    summed: bool,
+    precision: DTypeLike = np.float64,
 ) -> np.ndarray:
     dimensions, batches = rows.shape[1], batches_for(len(columns))
     padded = np.zeros((3, batches * LANES))
     padded[:dimensions, : len(columns)] = (columns - rows[0]).T
     shifted = np.zeros((len(rows), 3))
     shifted[:, :dimensions] = rows - rows[0]
-    matrix = aligned((1 if summed else len(rows), batches), float, zeroed=True)
+    matrix = aligned((1 if summed else len(rows), batches), precision, zeroed=True)
     packed = pack(model, dimensions)
     for s, scaling in enumerate(packed.scalings):
-        scaled = aligned((3, batches), float)
-        np.matmul(scaling, padded, out=scaled.reshape(3, -1))
+        scaled = aligned((3, batches), precision)
+        scaled.reshape(3, -1)[:] = scaling @ padded
         sills = weights * (model.sill * packed.sills[s])
         _add_structure(matrix, shifted @ scaling.T, sills, scaled, packed, s)
     return matrix.reshape(len(matrix), -1)[:, : len(columns)]

@@ -13,7 +13,7 @@ from scipy.special import gamma, kv
 from indikrig.core.grid import Grid
 from indikrig.core.messages import InputError
 from indikrig.core.models import IndicatorModel, Model, SavedModel
-from indikrig.core.solver.covariances import covariance_matrix
+from indikrig.core.solver.covariances import covariance_matrix, covariance_sums
 
 EVERY_SHAPE = (
     "0.1 nug + 0.5 exp(40, 20, azimuth=160) + 0.4 sph(300, 150, 12, azimuth=160, dip=10, rake=5)"
@@ -69,6 +69,15 @@ def test_the_compiled_formulas_agree_with_numpy(dimensions):
     model = Model.parse(EVERY_SHAPE)
     expected = model.covariance_between(first, second)
     assert_allclose(covariance_matrix(model, first, second), expected, rtol=0, atol=1e-8)
+
+
+@pytest.mark.parametrize("size", [1, 50, 1e6])
+def test_weighted_sums_of_covariances_keep_their_digits(size):
+    random, model = np.random.default_rng(2), Model.parse("sph(40, 20, azimuth=30) + exp(25)")
+    first, second = 1e7 + random.uniform(0, 200, (2, 300, 2))
+    weights = size * random.normal(size=300)
+    expected = weights @ model.covariance_between(first, second)
+    assert_allclose(covariance_sums(model, first, weights, second), expected, rtol=0, atol=1e-3)
 
 
 def test_text_and_json_round_trip():
