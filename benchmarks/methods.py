@@ -39,7 +39,6 @@ from indikrig.core.variograms.fitting import rank_scores
 
 SHARES = np.array([0.1, 0.3, 0.5, 0.7, 0.9])
 SEARCH, ENSEMBLE = Neighbourhood(16), Ensemble(100, seed=1)
-QUICK = "Gaussian", "Direct", "Ordered"  # timed as the best of three runs
 BANDS, STEPS, LAGS = 135, 10, 20
 AXES, DIAGONALS = ((1, 0), (0, 1)), ((1, 1), (1, -1))
 COLUMNS = {
@@ -169,9 +168,7 @@ def compare(title, cases):
         rows.setdefault("Truth", []).append([*measures(case.truth[None], case), np.nan, np.nan])
         found = {}
         for name, simulate in methods(case.samples, case.grid, case.thresholds).items():
-            stack, seconds = timed(
-                partial(simulate, case.samples), repeats=3 if name in QUICK else 1
-            )
+            stack, seconds = timed(partial(simulate, case.samples), repeats=3)
             found[name] = [*measures(stack, case), seconds]
             maps.setdefault(name, stack[0].copy())
         for name, values in found.items():

@@ -7,10 +7,6 @@ from dataclasses import dataclass
 import numpy as np
 from scipy.special import entr
 
-from ..models import CategoryModel
-from ..samples import Samples
-from ..search import Neighbourhood
-from ..soft import SoftData
 from .indicator import ClassKriging
 from .targets import Targets
 
@@ -40,15 +36,3 @@ class CategoryKriging(ClassKriging):
         nothing = kriged.sum(axis=0) == 0
         kriged[:, nothing] = self._model.proportions[:, None]
         return CategoryProbabilities(kriged / kriged.sum(axis=0))
-
-
-def krige_categories(
-    samples: Samples,
-    targets: Targets,
-    model: CategoryModel,
-    neighbourhood: Neighbourhood = Neighbourhood(),
-    *,
-    simple: bool = False,
-    soft: SoftData | None = None,
-) -> CategoryProbabilities:
-    return CategoryKriging(samples, model, neighbourhood, simple=simple, soft=soft).at(targets)

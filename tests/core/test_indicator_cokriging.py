@@ -9,7 +9,7 @@ from scipy.stats import norm
 
 from indikrig.core.bigaussian import indicator_covariance
 from indikrig.core.kriging import IndicatorKriging, LeaveOneOut, krige_indicators
-from indikrig.core.kriging.categories import CategoryProbabilities, krige_categories
+from indikrig.core.kriging.categories import CategoryKriging, CategoryProbabilities
 from indikrig.core.kriging.coding import gaussian_covariances
 from indikrig.core.kriging.methods import METHODS, fit_for_method, krige_by_method
 from indikrig.core.kriging.priors import CovariatePriors
@@ -170,7 +170,7 @@ def test_calibration_recovers_known_probabilities():
 def test_categories_are_clipped_and_scaled_dense_solves():
     codes = np.searchsorted([90, 180], FEW.values) + 1.0
     model = CategoryModel("abc", [0.3, 0.4, 0.3], "sph(300) | exp(700) | 0.3 nug + 0.7 sph(90)")
-    found = krige_categories(FEW.with_values(codes), TARGETS, model, Neighbourhood(40))
+    found = CategoryKriging(FEW.with_values(codes), model, Neighbourhood(40)).at(TARGETS)
     for t, target in enumerate(TARGETS):
         kriged = [
             dense_cokriging(
