@@ -3,6 +3,7 @@
 from __future__ import annotations
 
 from ..core.messages import tr
+from ..jobs.validation.names import method_names
 from . import parts
 from .parts import indicators, secondary
 from .parts.inverse_distance import weighting
@@ -40,27 +41,7 @@ class CrossValidation(parts.Algorithm):
                 "METHOD",
                 tr("Methods"),
                 tr("Each is set up as in its own algorithm, from the parameters here."),
-                {
-                    "ordinary": tr("Ordinary kriging"),
-                    "simple": tr("Simple kriging"),
-                    "universal": tr("Universal kriging"),
-                    "external drift": tr("Kriging with external drift"),
-                    "local mean": tr("Kriging with a local mean"),
-                    "lognormal": tr("Lognormal kriging"),
-                    "multi-Gaussian": tr("Multi-Gaussian kriging"),
-                    "indicator": tr("Indicator kriging"),
-                    "median indicator": tr("Median indicator kriging"),
-                    "intrinsic": tr("Intrinsic collocated cokriging"),
-                    "MM1": tr("Collocated cokriging, Markov model I"),
-                    "MM2": tr("Collocated cokriging, Markov model II"),
-                    "simple LMC": tr("Simple cokriging with an LMC"),
-                    "ordinary LMC": tr("Ordinary cokriging with an LMC"),
-                    "adjacent indicator": tr("Adjacent indicator cokriging"),
-                    "full indicator": tr("Full indicator cokriging"),
-                    "probability": tr("Probability kriging"),
-                    "inverse distance": tr("Inverse distance"),
-                    "overlap": tr("Overlap of ordinary kriging and inverse distance"),
-                },
+                method_names(),
                 multiple=True,
                 ticked=1,
             ),

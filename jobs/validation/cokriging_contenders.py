@@ -7,11 +7,10 @@ from functools import partial
 import numpy as np
 
 from ...core.kriging import Targets
-from ...core.messages import tr
 from ...core.validation import Prediction
 from ..secondary.plans import plan_cokriging, require_secondary
 from ..secondary.variables import read_secondary_fields
-from .trial import Contender, Predictor, Trial, with_normal_errors
+from .trial import Predictor, Recipes, Trial, with_normal_errors
 
 
 def _cokriging(trial: Trial, method: str) -> Predictor:
@@ -26,15 +25,12 @@ def _cokriging(trial: Trial, method: str) -> Predictor:
     return predict
 
 
-def cokriging_contenders() -> dict[str, Contender]:
-    methods = {
-        "intrinsic": (tr("Intrinsic collocated cokriging"), "none"),
-        "MM1": (tr("Collocated cokriging, Markov model I"), "none"),
-        "MM2": (tr("Collocated cokriging, Markov model II"), "none"),
-        "simple LMC": (tr("Simple cokriging with an LMC"), "coregionalization"),
-        "ordinary LMC": (tr("Ordinary cokriging with an LMC"), "coregionalization"),
+def cokriging_contenders() -> Recipes:
+    transforms = {
+        "intrinsic": "none",
+        "MM1": "none",
+        "MM2": "none",
+        "simple LMC": "coregionalization",
+        "ordinary LMC": "coregionalization",
     }
-    return {
-        key: Contender(name, transform, partial(_cokriging, method=key))
-        for key, (name, transform) in methods.items()
-    }
+    return {key: (each, partial(_cokriging, method=key)) for key, each in transforms.items()}

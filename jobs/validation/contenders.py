@@ -19,7 +19,8 @@ from ..estimation.strings import correction_names
 from .cokriging_contenders import cokriging_contenders
 from .distance_contenders import distance_contenders
 from .indicator_contenders import indicator_contenders
-from .trial import Contender, Predictor, Trial, with_normal_errors
+from .names import method_names
+from .trial import Contender, Predictor, Recipes, Trial, with_normal_errors
 
 
 def _kriging(
@@ -68,28 +69,16 @@ def _multi_gaussian(trial: Trial) -> Predictor:
 
 def contenders() -> dict[str, Contender]:
     """By the keys of the algorithm's METHOD."""
-    linear = {
-        "ordinary": tr("Ordinary kriging"),
-        "simple": tr("Simple kriging"),
-        "universal": tr("Universal kriging"),
-        "external drift": tr("Kriging with external drift"),
-        "local mean": tr("Kriging with a local mean"),
-    }
-    return {
-        **{
-            key: Contender(name, "none", partial(_kriging, method=key))
-            for key, name in linear.items()
-        },
-        "lognormal": Contender(
-            tr("Lognormal kriging"),
-            "logarithm",
-            partial(_kriging, method="ordinary", lognormal=True),
-        ),
-        "multi-Gaussian": Contender(tr("Multi-Gaussian kriging"), "normal score", _multi_gaussian),
+    linear = ("ordinary", "simple", "universal", "external drift", "local mean")
+    recipes: Recipes = {
+        **{key: ("none", partial(_kriging, method=key)) for key in linear},
+        "lognormal": ("logarithm", partial(_kriging, method="ordinary", lognormal=True)),
+        "multi-Gaussian": ("normal score", _multi_gaussian),
         **indicator_contenders(),
         **cokriging_contenders(),
         **distance_contenders(),
     }
+    return {key: Contender(name, *recipes[key]) for key, name in method_names().items()}
 
 
 def chosen_contenders(methods: list[str], corrections: list[str], limit: int) -> list[Contender]:

@@ -8,12 +8,11 @@ import numpy as np
 
 from ...core.distributions.overlap import NormalOverlap
 from ...core.kriging import Targets, krige
-from ...core.messages import tr
 from ...core.validation import Prediction
 from ...core.variograms import fit_model
 from .. import inputs
 from ..estimation.distance_plan import DistancePlan
-from .trial import Contender, Predictor, Trial, with_normal_errors
+from .trial import Predictor, Recipes, Trial, with_normal_errors
 
 
 def _inverse_distance(trial: Trial, overlap: bool = False) -> Predictor:
@@ -34,12 +33,8 @@ def _inverse_distance(trial: Trial, overlap: bool = False) -> Predictor:
     return predict
 
 
-def distance_contenders() -> dict[str, Contender]:
+def distance_contenders() -> Recipes:
     return {
-        "inverse distance": Contender(tr("Inverse distance"), "none", _inverse_distance),
-        "overlap": Contender(
-            tr("Overlap of ordinary kriging and inverse distance"),
-            "none",
-            partial(_inverse_distance, overlap=True),
-        ),
+        "inverse distance": ("none", _inverse_distance),
+        "overlap": ("none", partial(_inverse_distance, overlap=True)),
     }

@@ -8,10 +8,9 @@ import numpy as np
 
 from ...core.distributions import LocalDistributions
 from ...core.kriging import Targets, krige_indicators
-from ...core.messages import tr
 from ...core.validation import Prediction
 from ..indicators import read_method_model, read_method_thresholds
-from .trial import Contender, Predictor, Trial
+from .trial import Predictor, Recipes, Trial
 
 
 def _prepare(trial: Trial, method: str) -> Predictor:
@@ -31,15 +30,12 @@ def _prepare(trial: Trial, method: str) -> Predictor:
     return predict
 
 
-def indicator_contenders() -> dict[str, Contender]:
-    entries = {
-        "indicator": (tr("Indicator kriging"), "direct"),
-        "median indicator": (tr("Median indicator kriging"), "median"),
-        "adjacent indicator": (tr("Adjacent indicator cokriging"), "adjacent"),
-        "full indicator": (tr("Full indicator cokriging"), "full"),
-        "probability": (tr("Probability kriging"), "probability"),
+def indicator_contenders() -> Recipes:
+    methods = {
+        "indicator": "direct",
+        "median indicator": "median",
+        "adjacent indicator": "adjacent",
+        "full indicator": "full",
+        "probability": "probability",
     }
-    return {
-        key: Contender(name, "indicator", partial(_prepare, method=method))
-        for key, (name, method) in entries.items()
-    }
+    return {key: ("indicator", partial(_prepare, method=each)) for key, each in methods.items()}

@@ -46,5 +46,9 @@ class Contender:
     prepare: Callable[[Trial], Predictor]
 
 
+# By each method's key: a Contender's transform and `prepare`.
+Recipes = dict[str, tuple[str, Callable[[Trial], Predictor]]]
+
+
 def with_normal_errors(result: Estimate) -> Normal:
     return Normal(result.estimate, np.sqrt(result.variance))
