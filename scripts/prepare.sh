@@ -2,9 +2,7 @@
 # a QGIS profile of this checkout's own, so that the user's profile is never touched.
 # Sets ROOT, WORK, QGIS_PYTHON, INDIKRIG_PYTHON and INDIKRIG_CACHE, and defines `process`.
 
-ROOT=$(cd "$(dirname "${BASH_SOURCE[0]}")/.." && pwd -P)
-checkout_key=$(printf %s "$ROOT" | sha256sum | cut -c 1-8)
-WORK=${INDIKRIG_WORK:-${XDG_CACHE_HOME:-$HOME/.cache}/indikrig/checkout-$checkout_key}
+source "$(dirname "${BASH_SOURCE[0]}")/work.sh"
 QGIS_PYTHON=/usr/bin/python3
 
 has_qgis() {
@@ -12,28 +10,15 @@ has_qgis() {
         "$QGIS_PYTHON" -c 'import ensurepip, numpy, osgeo, qgis.core' 2>/dev/null
 }
 
-install_qgis() {
-    if ! command -v apt-get >/dev/null; then
-        echo "Install QGIS, its Python bindings and Xvfb first: this system has no apt-get." >&2
-        exit 1
-    fi
-    local as_root=(env DEBIAN_FRONTEND=noninteractive)
-    [ "$(id -u)" = 0 ] || as_root=(sudo "${as_root[@]}")
-    echo "Installing QGIS and Xvfb with apt."
-    "${as_root[@]}" apt-get update -q
-    "${as_root[@]}" apt-get install -qy --no-install-recommends ca-certificates \
-        fonts-dejavu-core python3-gdal python3-numpy python3-qgis python3-venv qgis xauth xvfb
-}
-
 # Debian 12's qgis_process is a wrapper that passes a flag which the program rejects.
 process() {
     "$(command -v qgis_process.bin || command -v qgis_process)" "$@"
 }
 
-has_qgis || install_qgis
+has_qgis || apt_install ca-certificates fonts-dejavu-core python3-gdal python3-numpy python3-qgis \
+    python3-venv qgis xauth xvfb
 
 mkdir -p "$WORK/plugins"
-WORK=$(cd "$WORK" && pwd)
 ln -sfn "$ROOT" "$WORK/plugins/indikrig"
 # QGIS's embedded Python takes the first python3 on the path for its own.
 export PATH=/usr/bin:$PATH
