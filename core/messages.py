@@ -13,12 +13,18 @@ from dataclasses import dataclass, field
 from typing import Any, Callable, Protocol
 
 _translator: Callable[[str], str] = str
+_language = "en"
 
 
-def set_translator(translator: Callable[[str], str]) -> None:
+def set_translator(translator: Callable[[str], str], language: str = "en") -> None:
     """Choose the function that turns an English template into the user's language."""
-    global _translator
-    _translator = translator
+    global _translator, _language
+    _translator, _language = translator, language
+
+
+def language() -> str:
+    """The code of the language that `tr` gives, such as "en" or "pt_BR"."""
+    return _language
 
 
 def tr(template: str, /, **values: Any) -> str:

@@ -10,6 +10,7 @@ from dataclasses import dataclass
 from importlib.util import find_spec
 from pathlib import Path
 
+from ..core.messages import language
 from .errors import EngineError
 from .settings import Settings
 
@@ -35,7 +36,7 @@ class Interpreter:
         for name in ("OMP_NUM_THREADS", "OPENBLAS_NUM_THREADS", "MKL_NUM_THREADS"):
             inherited.setdefault(name, "1")
         fixed = {"MPLBACKEND": "Agg", "PYTHONIOENCODING": "utf-8", "PYTHONFAULTHANDLER": "1"}
-        return {**inherited, **variables, **fixed}
+        return {**inherited, **variables, **fixed, "INDIKRIG_LANGUAGE": language()}
 
 
 def host_variables() -> list[str]:

@@ -16,6 +16,7 @@ from typing import Any, BinaryIO
 from ..core.messages import InputError, Message, listening
 from . import protocol
 from .errors import explain
+from .language import use_language
 from .process import kill_tree
 
 _SMALLEST_PROGRESS_STEP = 0.002
@@ -71,6 +72,7 @@ class _Parent:
 
 
 def serve() -> None:
+    use_language(os.environ.get("INDIKRIG_LANGUAGE", "en"))
     parent = _Parent()
     parent.send("ready")
     while True:

@@ -2,11 +2,13 @@
 
 from __future__ import annotations
 
+import os
 from typing import Any
 
 from qgis.core import QgsApplication
 
 from ..engine import stop_workers
+from ..engine.language import use_language
 from .provider import IndiKrigProvider
 from .settings import hide_settings, show_settings
 
@@ -14,6 +16,7 @@ from .settings import hide_settings, show_settings
 class IndiKrigPlugin:
     def __init__(self, iface: Any) -> None:
         self.iface = iface  # None in qgis_process and in scripts
+        use_language(os.environ.get("INDIKRIG_LANGUAGE") or QgsApplication.locale())
         self.provider: IndiKrigProvider | None = None
 
     def initProcessing(self) -> None:
