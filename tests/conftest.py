@@ -2,6 +2,7 @@
 
 import os
 import runpy
+import sys
 from pathlib import Path
 
 import pytest
@@ -9,7 +10,8 @@ import pytest
 # As in a worker: BLAS's threads would fight the core's own.
 os.environ.setdefault("OPENBLAS_NUM_THREADS", "1")
 ROOT = Path(__file__).resolve().parents[1]
-runpy.run_path(str(ROOT / "engine" / "launch.py"))["import_package"]()
+if "indikrig" not in sys.modules:  # the desktop has loaded it as a plugin
+    runpy.run_path(str(ROOT / "engine" / "launch.py"))["import_package"]()
 
 
 @pytest.fixture(scope="session")
