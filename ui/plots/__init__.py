@@ -1,0 +1,7 @@
+"""Plots drawn with QPainter alone, since QGIS's Python may lack a plotting library."""
+
+from .axes import Axes
+from .colours import series_colour
+from .plot import Handle, Plot
+
+__all__ = ["Axes", "Handle", "Plot", "series_colour"]
