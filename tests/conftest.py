@@ -9,6 +9,7 @@ import pytest
 
 # As in a worker: BLAS's threads would fight the core's own.
 os.environ.setdefault("OPENBLAS_NUM_THREADS", "1")
+os.environ["INDIKRIG_LANGUAGE"] = "en"  # whatever the developer's locale
 ROOT = Path(__file__).resolve().parents[1]
 if "indikrig" not in sys.modules:  # the desktop has loaded it as a plugin
     runpy.run_path(str(ROOT / "engine" / "launch.py"))["import_package"]()

@@ -6,27 +6,39 @@ import sys
 
 # Debian 12's qgis_process is a wrapper that passes a flag which the program rejects.
 QGIS_PROCESS = shutil.which("qgis_process.bin") or "qgis_process"
+# Keeps the desktop off the network. The news feed's switch has moved between releases.
+_OFFLINE = r"""
+[qgis]
+checkVersion=false
+[core]
+NewsFeed\httpsfeedqgisorg\disabled=true
+httpsfeedqgisorg\disabled=true
+[app]
+news-feed\items\httpsfeedqgisorg\disabled=true
+[plugin-manager]
+automatically-check-for-updates=false
+"""
 
 
-def installed_in(folder, site):
+def empty_profile(folder, plugins=()):
     """The environment of a QGIS whose profile and temporary files are in `folder`."""
     settings = folder / "profiles" / "default" / "QGIS" / "QGIS3.ini"
     settings.parent.mkdir(parents=True)
-    settings.write_text(
-        "[PythonPlugins]\nindikrig=true\nprocessing=true\n"
-        # Keeps the desktop off the network.
-        "[qgis]\ncheckVersion=false\n"
-        "[core]\nNewsFeed\\httpsfeedqgisorg\\disabled=true\n"
-    )
+    enabled = "".join(f"{name}=true\n" for name in ("processing", *plugins))
+    settings.write_text(f"[PythonPlugins]\n{enabled}{_OFFLINE}")
     (folder / "temporary").mkdir()
     return {
         **os.environ,
         # QGIS's embedded Python takes the first python3 on the path for its own.
         "PATH": os.pathsep.join([f"{sys.base_prefix}/bin", os.environ["PATH"]]),
         "QGIS_CUSTOM_CONFIG_PATH": str(folder),
-        "QGIS_PLUGINPATH": str(site),
         "TMPDIR": str(folder / "temporary"),
     }
+
+
+def installed_in(folder, site):
+    """As `empty_profile`, with the plugin that `site` holds enabled."""
+    return {**empty_profile(folder, ["indikrig"]), "QGIS_PLUGINPATH": str(site)}
 
 
 def process_command(name, **parameters):
