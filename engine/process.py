@@ -5,7 +5,7 @@ from __future__ import annotations
 import os
 import queue
 import signal
-import subprocess
+import subprocess  # nosec B404
 import sys
 import tempfile
 import threading
@@ -44,7 +44,7 @@ class Worker:
         self._replies: queue.SimpleQueue[bytes] = queue.SimpleQueue()
         self._output = tempfile.TemporaryFile()  # noqa: SIM115 (closed by stop)
         try:
-            self._process = subprocess.Popen(
+            self._process = subprocess.Popen(  # nosec B603  # no shell; the user's own Python
                 [python, str(_LAUNCHER)],
                 stdin=subprocess.PIPE,
                 stdout=subprocess.PIPE,
@@ -140,7 +140,8 @@ def kill_tree(pid: int) -> None:
     if sys.platform == "win32":
         taskkill = os.path.join(os.environ["SYSTEMROOT"], "System32", "taskkill.exe")
         command = [taskkill, "/F", "/T", "/PID", str(pid)]
-        subprocess.run(command, capture_output=True, creationflags=_NO_CONSOLE_WINDOW)
+        # Windows' own program, by its full path and without a shell.
+        subprocess.run(command, capture_output=True, creationflags=_NO_CONSOLE_WINDOW)  # nosec B603
     else:
         with suppress(ProcessLookupError):
             os.killpg(pid, signal.SIGKILL)
