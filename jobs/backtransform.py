@@ -10,9 +10,9 @@ from ..core.distributions import back_transform
 from ..core.grid import Grid
 from ..core.messages import InputError, tr
 from . import inputs
+from .formats.tags import DISTRIBUTION, MAP
+from .formats.transform import read_transform
 from .outputs import Layer, Outputs, job, realization_layer, write_maps
-from .risk.transform_file import read_transform
-from .tags import DISTRIBUTION, MAP
 
 _NO_SCORE = 10.0  # a standard normal value passes it once in 1e23 draws
 
@@ -28,6 +28,8 @@ def run(outputs: Outputs, input: dict[str, Any], transform: str) -> None:
                 "“Risk maps” to get values from it.",
                 layer=raster.name,
             )
+        if "categories" in raster.facts:
+            raise InputError("“{layer}” holds classes, not normal scores.", layer=raster.name)
 
         def compute(rows: slice, strip: Grid) -> dict[str, np.ndarray]:
             scores = raster.read(rows)

@@ -11,19 +11,17 @@ import numpy as np
 
 from ..core.bigaussian.bootstrap import SpatialBootstrap
 from ..core.bigaussian.check import BigaussianCheck, check_bigaussian, splitting
-from ..core.distributions import Histogram
+from ..core.distributions import Histogram, rank_scores
 from ..core.messages import InputError, note, stage, tr, warn
 from ..core.models import Model
 from ..core.samples import Samples
 from ..core.variograms import fit_model
-from ..core.variograms.fitting import rank_scores
 from . import inputs
 from .bigaussian import verdict
 from .bigaussian.curves import Curves, gslib_text, observed_curves, table_of, theoretical_curves
 from .bigaussian.parameter_file import Parameters, read_parameter_file
 from .bigaussian.plot import MOST_SHOWN, draw_matrix
 from .bigaussian.sweeps import file_sweeps, model_sweeps
-from .inputs.thresholds import check_thresholds
 from .outputs import Outputs, job
 from .variography import plan_sweeps
 from .variography.report import FEW_PAIRS, distance_label
@@ -121,8 +119,7 @@ def _unit_sill(model: Model) -> Model:
 def _shares(file: Parameters | None, thresholds: str | None) -> np.ndarray:
     if file or thresholds is None:
         return np.array(file.proportions) if file else _SHARES
-    entries = inputs.parse_list(thresholds)
-    shares = np.unique([number / 100 if percentile else number for number, percentile in entries])
+    shares = np.unique(inputs.parse_shares(thresholds, "THRESHOLDS"))
     if not (shares[0] > 0 and shares[-1] < 1):
         raise InputError(
             "Without samples, THRESHOLDS must be percentiles or probabilities, such as "
@@ -136,7 +133,7 @@ def _thresholds(data: inputs.Survey, file: Parameters | None, text: str | None) 
     if text is not None:
         return inputs.read_thresholds(text, data, None, Histogram.of(data.samples))
     limits = _quantiles(data.samples, np.array(file.proportions) if file else _SHARES)
-    return check_thresholds(limits, data, None)
+    return inputs.check_thresholds(limits, data, None)
 
 
 def _quantiles(samples: Samples, shares: np.ndarray) -> np.ndarray:

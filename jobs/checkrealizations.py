@@ -13,9 +13,9 @@ from ..core.samples import Samples
 from ..core.simulation.ensemble import snapped_cells
 from ..core.validation.reproduction import GridAxis, Reproduction, jump_share
 from . import inputs
+from .formats.tags import REALIZATIONS
 from .outputs import Outputs, job
 from .report import Report
-from .tags import REALIZATIONS
 from .validation import reproduction_report as sections
 from .validation.expectations import Expectations, read_expectations
 from .variography.transforms import quantity_name

@@ -12,10 +12,10 @@ from ..core.decisions import connected, multistep_connectivity
 from ..core.messages import InputError, progress, tr, warn
 from ..core.threads import memory_budget
 from . import inputs
+from .formats.tags import REALIZATIONS
 from .outputs import Layer, Outputs, job, styles
-from .report.decisions import report_multistep
+from .risk.report import report_multistep
 from .risk.stacks import check_stack, measured_grid, read_cutoff
-from .tags import REALIZATIONS
 
 _BYTES_PER_CELL = 32
 _BATCH_VALUES = 4_000_000
@@ -33,7 +33,7 @@ def run(
     diagonal: bool,
 ) -> None:
     above = side == "above"
-    angles = _read_azimuths(azimuths or "0 45 90 135")
+    angles = inputs.parse_numbers(azimuths or "0 45 90 135", "AZIMUTHS")
     with inputs.UncertaintyRaster(input, (REALIZATIONS,)) as stack:
         check_stack(stack, outputs)
         cutoff = read_cutoff(cutoff, stack, outputs)
@@ -47,16 +47,14 @@ def run(
             )
         origins = None if sources is None else _source_cells(sources, stack)
         joined, missing = np.zeros(grid.shape, np.uint16), np.zeros(grid.shape, bool)
-        distances, chances = (
-            np.empty((len(angles), steps)),
-            np.empty((len(angles), stack.count, steps)),
-        )
+        distances = np.empty((len(angles), steps))
+        chances = np.empty((len(angles), stack.count, steps))
         for index, image in enumerate(_realizations(stack)):
             joined += connected(image, cutoff, origins, above, diagonal)
             missing |= np.isnan(image)
             for turn, angle in enumerate(angles if outputs.report.wanted else []):
                 distances[turn], chances[turn, index] = multistep_connectivity(
-                    image, grid, cutoff, angle, steps, above
+                    image, grid, cutoff, angle, steps, above=above
                 )
             progress((index + 1) / stack.count)
     if not joined.any():
@@ -66,13 +64,6 @@ def run(
         writer.write_items(0, np.where(missing, np.nan, joined / np.float32(stack.count)))
     if outputs.report.wanted:
         report_multistep(outputs.report, angles, distances, chances, cutoff, above)
-
-
-def _read_azimuths(text: str) -> list[float]:
-    entries = inputs.parse_list(text, "AZIMUTHS")
-    if any(percentile for _, percentile in entries):
-        raise InputError("AZIMUTHS takes degrees, such as 0 45 90, and no percentiles.")
-    return [angle for angle, _ in entries]
 
 
 def _realizations(stack: inputs.UncertaintyRaster) -> Iterator[np.ndarray]:

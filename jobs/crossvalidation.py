@@ -49,12 +49,12 @@ def run(
         with stage(index / len(chosen), (index + 0.5) / len(chosen)):
             predict = contender.prepare(trial)
         with stage((index + 0.5) / len(chosen), (index + 1) / len(chosen)):
-            results[contender.name] = split.score(predict, cutoffs)
+            results[contender] = split.score(predict, cutoffs)
 
     scored = _scored_by_all(list(results.values()))
-    order = sorted(results, key=lambda name: results[name].crps[scored].mean())
-    ranked = {name: results[name].subset(scored) for name in order}
-    _write_residuals(outputs, split, order[0], results[order[0]])
+    order = sorted(results, key=lambda each: results[each].crps[scored].mean())
+    ranked = {each: results[each].subset(scored) for each in order}
+    _write_residuals(outputs, split, order[0].name, results[order[0]])
     outputs.report.about(data)
     report_ranking(outputs.report, ranked, cutoffs, data.field)
     best = ranked[order[0]]
@@ -64,7 +64,7 @@ def run(
         "COVERAGE": best.coverage(),
         "CRPS": float(best.crps.mean()),
         "BRIER": float(best.brier.mean()),
-        "BEST": order[0],
+        "BEST": order[0].key,
     }
 
 

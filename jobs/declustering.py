@@ -10,9 +10,9 @@ import shapely
 from ..core.distributions import cell_weights, choose_cell_size
 from ..core.messages import InputError, note, progress, stage, tr, warn
 from . import inputs
+from .distributions.report import report_cell_sizes, report_weights
+from .distributions.voronoi import polygon_areas
 from .outputs import Outputs, job
-from .report.histograms import report_cell_sizes, report_weights
-from .risk.voronoi import polygon_areas
 
 _SIZE_FACTORS = 2.0 ** np.linspace(-3, 2.5, 23)
 _MANY_SAMPLES = 20_000

@@ -10,10 +10,10 @@ from rasterio.crs import CRS
 from rasterio.windows import Window
 
 from ..core.messages import InputError, note, progress, warn
+from .formats.tags import DISTRIBUTION
 from .inputs import InputRaster, parse_crs, read_column
 from .outputs import Outputs, job
 from .tables.gslib_grids import definition_text, header_text
-from .tags import DISTRIBUTION
 
 _CHUNK_VALUES = 200_000
 _AXES = ("Xlocation", "Ylocation", "Zlocation")

@@ -5,7 +5,7 @@ from __future__ import annotations
 import math
 from typing import Any
 
-from ..core.messages import stage, tr, warn
+from ..core.messages import stage, warn
 from ..core.simulation import simulate_gaussian
 from ..core.variograms import fit_model
 from . import inputs
@@ -70,8 +70,7 @@ def run(
             lu=method == "lu",
             secondary=joint.secondary if joint else None,
         )
-        variable = data or tr("Gaussian field")
-        write_realizations(outputs, result.batches(), ensemble.count, variable, site, cutoff)
+        write_realizations(outputs, result.batches(), ensemble.count, data or "Z", site, cutoff)
     if data is not None and joint is not None:
         joint.report(outputs, data, transform)
     elif data is not None:

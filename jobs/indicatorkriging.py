@@ -11,8 +11,8 @@ from ..core.kriging.categories import CategoryKriging
 from ..core.messages import stage
 from . import inputs
 from .indicators import read_task, report_task
+from .indicators.order_report import report_corrections
 from .outputs import Outputs, job, write_class_probabilities, write_distributions
-from .report.indicators import report_corrections
 
 
 @job

@@ -12,8 +12,8 @@ from ..core.simulation.indicator import LocalPriors
 from ..core.simulation.ordered import simulate_ordered
 from . import inputs
 from .indicators import Task, read_task, report_task
+from .indicators.order_report import report_corrections
 from .outputs import Outputs, job, write_class_realizations, write_realizations
-from .report.indicators import report_corrections
 
 
 @job
@@ -38,12 +38,12 @@ def run(outputs: Outputs, kriging_type: str, simulation: dict[str, Any], **share
 
 def _simulate(task: Task, ensemble: Ensemble, ordered: bool, ordinary: bool) -> Simulation:
     given, settings = (task.hard, task.site.grid, task.model), (task.neighbourhood, ensemble)
-    options: dict[str, Any] = {"ordinary": ordinary, "soft": task.soft, "priors": _priors(task)}
+    options: dict[str, Any] = {"simple": not ordinary, "soft": task.soft, "priors": _priors(task)}
     if task.histogram is None:
         return simulate_categories(*given, *settings, **options)
     if ordered:
-        return simulate_ordered(*given, task.histogram, *settings, soft=task.soft)
-    return simulate_indicators(*given, task.histogram, *settings, **options)
+        return simulate_ordered(*given, *settings, histogram=task.histogram, soft=task.soft)
+    return simulate_indicators(*given, *settings, histogram=task.histogram, **options)
 
 
 def _priors(task: Task) -> LocalPriors | None:

@@ -5,7 +5,7 @@ from __future__ import annotations
 from typing import Any
 
 from ..core.bigaussian import match_latent_model
-from ..core.kriging.methods import fit_linear_models
+from ..core.kriging.fitting import fit_linear_models
 from ..core.messages import InputError, stage, tr
 from ..core.samples import Samples
 from ..core.variograms import fit_indicator_model
@@ -14,7 +14,7 @@ from .indicators import read_method_model, read_method_thresholds
 from .indicators.soft import within_limits
 from .outputs import Outputs, job
 from .variography import plan_sweeps, report_indicator_variograms
-from .variography.indicator_curves import ThresholdModel, middle_model, model_name
+from .variography.indicator_curves import ThresholdModel, middle_model
 from .variography.misfit_report import report_misfits
 from .variography.sweeps import note_sweeps
 
@@ -75,7 +75,11 @@ def _all_fits(samples: Samples, used: ThresholdModel) -> list[ThresholdModel]:
     fits: list[ThresholdModel] = [direct]
     for start, scheme in ((0.4, "adjacent"), (0.7, "full")):
         with stage(start, start + 0.3):
-            same = getattr(used, "scheme", None) == scheme
+            same = _kind(used)[1] == scheme
             fits.append(used if same else fit_linear_models(samples, direct, scheme))
     fits.append(match_latent_model(direct, samples.dimensions))
-    return [used if model_name(fit) == model_name(used) else fit for fit in fits]
+    return [used if _kind(fit) == _kind(used) else fit for fit in fits]
+
+
+def _kind(model: ThresholdModel) -> tuple[type, str | None]:
+    return type(model), getattr(model, "scheme", None)

@@ -38,10 +38,8 @@ def run(
     neighbourhood = inputs.read_search(search, data)
     points = inputs.read_points(targets, data)
     site = inputs.read_grid(grid, data, outputs)
-    strings, propagate = (
-        read_strings(data, string_correction, max_per_string),
-        error_method == "propagate",
-    )
+    strings = read_strings(data, string_correction, max_per_string)
+    propagate = error_method == "propagate"
     plan = KrigingPlan(data, method, rasters, degree, mean, propagate, lognormal, strings)
     sides = site.grid.cell_size if block else None
     with stage(0, 0.3):

@@ -14,7 +14,6 @@ from ..core.kriging.multigaussian import MultiGaussianKriging
 from ..core.messages import stage
 from . import inputs
 from .estimation.scores_model import read_scores_model
-from .inputs.thresholds import check_thresholds
 from .outputs import Outputs, job, write_distributions
 from .variography import report_variogram
 
@@ -40,7 +39,7 @@ def run(
     points = inputs.read_points(targets, data)
     histogram = inputs.read_histogram(tails, data)
     if thresholds is None:
-        limits = check_thresholds(_close_thresholds(histogram, data, cutoff), data, cutoff)
+        limits = inputs.check_thresholds(_close_thresholds(histogram, data, cutoff), data, cutoff)
     else:
         limits = inputs.read_thresholds(thresholds, data, cutoff, histogram)
     site = inputs.read_grid(grid, data, outputs, bands=len(limits))

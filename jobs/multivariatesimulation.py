@@ -18,7 +18,7 @@ from . import inputs
 from .outputs import Outputs, job, realization_layer, write_realizations
 from .secondary.correlation_report import report_correlations, report_models
 from .secondary.joint_setup import JointSetup
-from .secondary.variables import check_count
+from .secondary.variables import check_count, unnamed
 
 
 @job
@@ -48,7 +48,7 @@ def run(
             joint = setup.lmc(neighbourhood, ensemble)
         else:
             joint = setup.residuals(neighbourhood, ensemble, local=method == "local")
-    names = names or [tr("variable {number}", number=k + 1) for k in range(len(joint.variables))]
+    names = names or unnamed(len(joint.variables))
     with stage(0.45, 1):
         _write(outputs, joint, names, surveys, site, cutoff)
     outputs.report.subject = ", ".join(names)
@@ -106,5 +106,7 @@ def _write(
     for writer in outputs.report.maps:
         if writer.layer.items:
             field = writer.layer.facts["field"]
-            titles = [tr("{field}: {item}", field=field, item=item) for item in writer.layer.items]
+            titles = [
+                tr("{title}: {detail}", title=field, detail=item) for item in writer.layer.items
+            ]
             writer.layer = replace(writer.layer, items=titles)

@@ -13,10 +13,10 @@ from ..core.grid import Grid
 from ..core.messages import InputError, note, stage, tr, warn
 from ..core.models import Model, Structure
 from . import inputs
+from .formats.tags import DISTRIBUTION
 from .outputs import Layer, Outputs, RasterWriter, job, styles
-from .report.decisions import report_sites
+from .risk.report import report_sites
 from .risk.stacks import check_stack, measured_grid, read_cutoff, size_unit
-from .tags import DISTRIBUTION
 
 _CANDIDATES = 3000
 _NEGLIGIBLE_RISK = 0.005

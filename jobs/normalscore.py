@@ -9,9 +9,9 @@ import numpy as np
 from ..core.distributions import normal_scores
 from ..core.messages import note, tr, warn
 from . import inputs
+from .distributions.report import report_scores
+from .formats.transform import write_transform
 from .outputs import Outputs, job, styles
-from .report.histograms import report_scores
-from .risk.transform_file import write_transform
 
 _HEAVY_TIE = 0.1
 

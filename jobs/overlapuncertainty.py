@@ -14,7 +14,7 @@ from ..core.distributions.gaussian import Normal
 from ..core.distributions.overlap import ClassOverlap, NormalOverlap
 from ..core.grid import Grid
 from ..core.messages import InputError, note, tr, warn
-from ..core.models.indicator import MAX_THRESHOLDS
+from ..core.models import MAX_THRESHOLDS
 from ..core.samples import Samples
 from ..core.threads import memory_budget
 from . import inputs
@@ -93,8 +93,7 @@ def _thresholds(
 ) -> np.ndarray:
     extra = [] if cutoff is None else [cutoff]
     if text is not None:
-        entries = inputs.parse_list(text)
-        limits = np.unique([histogram.quantile(n / 100) if ranked else n for n, ranked in entries])
+        limits = inputs.thresholds_on(histogram, text)
     else:
         own = [each.thresholds for each in sources.distributions]
         levels = histogram.quantile(_LEVELS)

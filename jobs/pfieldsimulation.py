@@ -2,25 +2,24 @@
 
 from __future__ import annotations
 
-import json
 from collections.abc import Iterator
 from typing import Any
 
 import numpy as np
 
 from ..core.bigaussian import match_latent_model
+from ..core.distributions import rank_scores
 from ..core.grid import Grid
 from ..core.messages import InputError, note, stage, warn
-from ..core.models import IndicatorModel, JointIndicatorModel, Model, SavedModel
+from ..core.models import IndicatorModel, JointIndicatorModel, Model
 from ..core.samples import Samples
 from ..core.simulation import simulate_gaussian
 from ..core.simulation.pfield import LocalQuantiles
 from ..core.variograms import fit_model
-from ..core.variograms.fitting import rank_scores
 from . import inputs
+from .formats.tags import DISTRIBUTION
 from .outputs import Outputs, job, write_realizations
 from .risk.stacks import check_stack, measured_grid
-from .tags import DISTRIBUTION
 
 _STRIP_VALUES = 2**22
 _FITTED_CELLS = 1000
@@ -39,7 +38,7 @@ def run(
         check_stack(stack, outputs)
         outputs.check_room(stack.site.grid, ensemble.count)
         grid = measured_grid(stack.site)
-        crs = None if stack.crs is None or stack.crs.is_geographic else stack.crs
+        crs = None if stack.site.in_degrees else stack.crs
         with stage(0, 0.1):
             used = inputs.read_model(
                 model, crs, outputs, lambda: _own_model(stack, grid), "normal score"
@@ -59,9 +58,8 @@ def run(
 
 def _own_model(stack: inputs.UncertaintyRaster, grid: Grid) -> Model:
     """The normal-score model that the distribution's own model implies."""
-    if "saved_model" not in stack.facts:
-        return _model_of_map(stack, grid)
-    saved = SavedModel.from_json(json.dumps(stack.facts["saved_model"])).model
+    stored = stack.saved_model()
+    saved = stored.model if stored else None
     if isinstance(saved, Model):
         note("The random field takes the model that “{layer}” was made with.", layer=stack.name)
         return saved.with_sill(1.0)

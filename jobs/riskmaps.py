@@ -65,8 +65,7 @@ def run(
 
 
 def _read_quantiles(text: str) -> list[float]:
-    entries = inputs.parse_list(text, "QUANTILES")
-    levels = [number / 100 if percentile else number for number, percentile in entries]
+    levels = inputs.parse_shares(text, "QUANTILES")
     for level in levels:
         if not 0 <= level <= 1:
             raise InputError(

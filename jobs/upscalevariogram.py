@@ -3,6 +3,7 @@
 from __future__ import annotations
 
 import re
+from pathlib import Path
 from typing import Any
 
 import numpy as np
@@ -14,12 +15,12 @@ from ..core.upscaling import block_variogram, upscale
 from ..core.upscaling.integration import Upscalable, terms_of
 from ..core.variograms import fit_model
 from . import inputs
-from .inputs.crs import length_unit
 from .inputs.grids import round_up
-from .inputs.models import read_model_file
+from .inputs.models import read_model_file, transform_name
 from .inputs.numbers import parse_number
 from .outputs import Outputs, job
 from .report import Report, Table
+from .secondary.variables import unnamed
 from .upscaling.curves import axes_of, plot_curves
 
 # Of the blocks' variance: beyond this, a model is no fair stand-in for the integrals.
@@ -46,11 +47,11 @@ def run(
         warn(
             "The model is under the transform “{transform}”. The result describes averages of the "
             "transformed values, which are not the transforms of averages.",
-            transform=transform,
+            transform=transform_name(transform),
         )
     if outputs.wants("OUTPUT_MODEL"):
-        with open(outputs.path("OUTPUT_MODEL"), "w", encoding="utf-8") as file:
-            file.write(SavedModel(used, unit, transform).to_json())
+        saved = SavedModel(used, unit, transform).to_json()
+        Path(outputs.path("OUTPUT_MODEL")).write_text(saved, "utf-8")
 
     axes = axes_of(points, block)
     laws = used if method == "scaling laws" else upscale(points, block, sample, laws=True)
@@ -64,9 +65,7 @@ def run(
     stacked = {key: np.reshape(each, (len(axes), -1, *after.shape)) for key, each in curves.items()}
     names = [data.field if data else ""]
     if isinstance(points, Coregionalization):
-        names = list(points.names) or [
-            tr("Variable {number}", number=n + 1) for n in range(len(points))
-        ]
+        names = list(points.names) or unnamed(len(points))
     outputs.report.verdict(tr("Model of the blocks: {model}", model=_text(used, 4)))
     plot_curves(outputs.report, axes, stacked, names, unit)
     _compare(outputs.report, stacked, before.diagonal(), after.diagonal(), names)
@@ -84,7 +83,7 @@ def _read_model(model: dict[str, Any], data: inputs.Survey | None) -> tuple[Upsc
     """With its unit of length and its transform."""
     crs, path = data.crs if data else None, model["model_file"]
     saved = read_model_file(path) if path else None
-    unit, transform = (saved.unit, saved.transform) if saved else (length_unit(crs), "none")
+    unit, transform = (saved.unit, saved.transform) if saved else (inputs.length_unit(crs), "none")
     given = inputs.given_model(model, crs, transform)
     if isinstance(given, str):
         given = parse_coregionalization(given) if "|" in given else Model.parse(given)
@@ -157,7 +156,7 @@ def _compare(
         **({tr("Variable"): names} if len(names) > 1 else {}),
         tr("Variance of samples"): before,
         tr("Variance of blocks"): after,
-        tr("Worst error of the scaling laws (% of that)"): (100 * strays["scaling_laws"]).round(1),
+        tr("Worst error of the scaling laws (%)"): (100 * strays["scaling_laws"]).round(1),
     }
     if "fitted" in strays:
         columns[tr("Worst error of the fitted model (%)")] = (100 * strays["fitted"]).round(1)
@@ -168,3 +167,4 @@ def _compare(
                 percent=100 * float(np.nanmax(strays["fitted"])),
             )
     report.table(Table.of_columns(columns))
+    report.text(tr("Errors are percentages of the variance of blocks."))

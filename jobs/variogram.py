@@ -52,7 +52,9 @@ def run(
     sill = 1.0 if transform == "normal score" and terms is None else None
 
     def fit() -> Model:
-        return fit_model(chosen, terms, sill=sill, anisotropy=anisotropy)
+        return fit_model(
+            chosen, drift=() if terms is None else terms.T, sill=sill, anisotropy=anisotropy
+        )
 
     with stage(0, 0.5):
         used = inputs.read_model(model, data.crs, outputs, fit, transform)

@@ -124,14 +124,13 @@ def _draw(figure: Figure, placed: PlacedMap, structure: Structure) -> None:
         (left, found.values, "viridis", limits, tr("Semivariance")),
         (right, np.where(filled, found.pairs, np.nan), "cividis", (0, None), tr("Pairs")),
     ]
-    suffix = f" ({placed.unit})" if placed.unit else ""
+    suffix = f" ({inputs.unit_symbol(placed.unit)})" if placed.unit else ""
     for axes, values, colours, (low, high), title in panels:
         image = axes.imshow(
             values, colours, vmin=low, vmax=high, extent=(-east, east, -north, north)
         )
-        figure.colorbar(image, cax=axes.inset_axes((1.03, 0.1, 0.04, 0.8))).outline.set_visible(
-            False
-        )
+        bar = figure.colorbar(image, cax=axes.inset_axes((1.03, 0.1, 0.04, 0.8)))
+        bar.outline.set_visible(False)
         axes.set(title=title, xlabel=tr("Offset east") + suffix)
     turn = np.linspace(0, 2 * np.pi, 200)
     ellipse = np.linalg.solve(structure.scaling(2), [np.cos(turn), np.sin(turn)])

@@ -11,11 +11,11 @@ from ..core.decisions import zone_sums
 from ..core.distributions import Realizations
 from ..core.messages import InputError, note, tr, warn
 from . import inputs
+from .formats.tags import REALIZATIONS
 from .outputs import Outputs, job, styles
-from .report.decisions import report_zones
 from .risk.cover import cover_matrix
-from .risk.stacks import check_stack, read_cutoff, size_unit, unit_lengths
-from .tags import REALIZATIONS
+from .risk.report import report_zones
+from .risk.stacks import check_stack, read_cutoff, size_unit
 
 _WELL_COVERED = 0.9
 
@@ -65,7 +65,7 @@ def _sums(stack: inputs.UncertaintyRaster, shapes: np.ndarray, cutoff: float) ->
         cover = cover_matrix(shapes, strip)
         if cover.nnz:
             y = strip.top - (cover.indices // strip.columns % strip.rows + 0.5) * strip.cell_height
-            cover.data *= np.prod(unit_lengths(stack.site, y), axis=0)
+            cover.data *= np.prod(stack.site.unit_lengths(y), axis=0)
             here = np.flatnonzero(np.diff(cover.indptr))
             values = stack.read(rows).reshape(stack.count, -1)
             sums[:, here] += zone_sums(values, cover[here], cutoff)
@@ -79,7 +79,7 @@ def _summary(name: str, outcomes: Realizations) -> dict[str, np.ndarray]:
 
 def _covered(site: inputs.Site, shapes: np.ndarray, sizes: np.ndarray) -> np.ndarray:
     _, south, _, north = shapely.bounds(shapes).T
-    whole = shapely.area(shapes) * np.prod(unit_lengths(site, (south + north) / 2), axis=0)
+    whole = shapely.area(shapes) * np.prod(site.unit_lengths((south + north) / 2), axis=0)
     if site.grid.levels is not None:
         whole *= site.grid.levels * site.grid.cell_depth
     covered = np.divide(sizes, whole, out=np.zeros_like(sizes), where=sizes > 0).clip(0, 1).round(6)
@@ -99,4 +99,10 @@ def _covered(site: inputs.Site, shapes: np.ndarray, sizes: np.ndarray) -> np.nda
 def _names(zones: dict[str, Any]) -> list[str]:
     chosen = zones["columns"]["name_field"]
     cells = chosen[0]["values"] if chosen else range(1, len(zones["shapes"]) + 1)
-    return [f"{cell:.15g}" if isinstance(cell, float) else str(cell or "") for cell in cells]
+    return [_name(cell) for cell in cells]
+
+
+def _name(cell: Any) -> str:
+    if isinstance(cell, float):
+        return "" if np.isnan(cell) else f"{cell:.15g}"
+    return "" if cell is None else str(cell)

@@ -10,11 +10,11 @@ import numpy as np
 
 from ...core.bigaussian import indicator_sill, indicator_variogram
 from ...core.bigaussian.bootstrap import SpatialBootstrap
+from ...core.distributions import rank_scores
 from ...core.messages import InputError, progress
 from ...core.models import Model
 from ...core.threads import memory_budget
-from ...core.variograms import Direction, experimental_variograms, indicator_variograms
-from ...core.variograms.fitting import rank_scores
+from ...core.variograms import Direction, experimental_indicator_variograms, experimental_variograms
 from ..report import Table
 from ..variography import Sweep
 
@@ -95,7 +95,9 @@ def observed_curves(
             bootstrap.batches(values), bootstrap.batches(scores / scores.std())
         ):
             where = sweep.lags, [direction]
-            (found,) = indicator_variograms(sweep.points, sets[:, sweep.rows], thresholds, *where)
+            (found,) = experimental_indicator_variograms(
+                sweep.points, sets[:, sweep.rows], thresholds, *where
+            )
             (plain,) = experimental_variograms(sweep.points, normal[:, sweep.rows], *where)
             used = found.pairs > 0
             indicators.append(found.values[:, a, b][..., used])

@@ -9,8 +9,7 @@ from dataclasses import dataclass
 from pathlib import Path
 
 from ...core.messages import InputError
-from ...core.models import Model, Structure
-from ...core.models.indicator import MAX_THRESHOLDS
+from ...core.models import MAX_THRESHOLDS, Model, Structure
 from ...core.models.model import MAX_STRUCTURES
 from ...core.variograms import Direction, Lags
 from ...core.variograms.lags import MAX_LAG_COUNT

@@ -104,7 +104,8 @@ class KrigingPlan:
         return inputs.read_model(model, self.data.crs, outputs, self._fit, self.transform)
 
     def _fit(self) -> Model:
-        errors, fitted = self.errors, fit_model(self.residuals, self.drift_terms)
+        errors, terms = self.errors, self.drift_terms
+        fitted = fit_model(self.residuals, drift=() if terms is None else terms.T)
         if errors is None:
             return fitted
         # The data's nugget holds their errors, which kriging is about to add again.

@@ -22,18 +22,6 @@ _MOST_PANELS, _COLUMNS = 8, 4
 _AROUND = 200  # samples, nearest in plan, that give a place its default height
 
 
-def correction_names() -> dict[str, str]:
-    return {
-        "distance constrained": tr("distance constrained"),
-        "finite domain I": tr("finite domain I"),
-        "finite domain II": tr("finite domain II"),
-        "limit per string": tr("limit per string"),
-        "extend": tr("extended strings"),
-        "wrap": tr("wrapped strings"),
-        "Deutsch 1994": tr("Deutsch 1994"),
-    }
-
-
 def string_labels(data: inputs.Survey) -> np.ndarray | None:
     """Each sample's string, from 0. A sample without a name is a string of its own."""
     codes = data.column("string_field")
@@ -125,7 +113,8 @@ def report_weights(
         [names[key], len(each.rows), line.sum(), line.max(), line.min(), each.variance]
         for (key, each), line in zip(found.items(), weights)
     ]
-    header = ["", tr("Samples"), tr("Sum"), tr("Largest"), tr("Smallest"), tr("Variance")]
+    header = ["", tr("Samples"), tr("Sum of the weights")]
+    header += [tr("Largest weight"), tr("Smallest weight"), tr("Variance")]
     report.table(Table(header, summary))
     caption = tr("The weight of each neighbour. The ring marks the nearest.")
     if strings.any():

@@ -8,13 +8,13 @@ import numpy as np
 
 from ...core.bigaussian import match_latent_model
 from ...core.distributions import Histogram
-from ...core.kriging.methods import fit_category_model, fit_for_method, fit_linear_models
+from ...core.kriging.fitting import fit_category_model, fit_joint_indicator_model, fit_linear_models
 from ...core.messages import InputError, note, stage
 from ...core.models import CategoryModel, IndicatorModel, JointIndicatorModel, LatentModel, Model
 from ...core.models.joint_indicator import SCHEMES, system_members
 from ...core.samples import Samples
 from ...core.variograms import fit_indicator_model
-from ..inputs import Survey, given_model, read_indicator_thresholds, read_thresholds
+from ..inputs import Survey, check_thresholds, given_model, read_thresholds
 from ..inputs.models import read_model_file
 from ..outputs import Outputs
 from ..variography.indicator_curves import ThresholdModel, is_gaussian
@@ -47,11 +47,22 @@ def read_method_thresholds(
 ) -> np.ndarray:
     """Those of the model file, the typed ones, or automatic ones that non-detects inform."""
     given = _given(model, data)
-    if thresholds is None and not hasattr(given, "thresholds"):
-        data = at_limits(data)
-    if isinstance(given, Model):
-        return read_thresholds(thresholds, data, cutoff, histogram)
-    return read_indicator_thresholds(model, thresholds, cutoff, data, histogram)
+    own = getattr(given, "thresholds", None)
+    if thresholds is None:
+        if own is not None:
+            return check_thresholds(own, data, cutoff)
+        if isinstance(given, str) and "|" in given:
+            raise InputError("MODEL holds one model per threshold, so give the THRESHOLDS too.")
+        return read_thresholds(None, at_limits(data), cutoff)
+    chosen = read_thresholds(thresholds, data, cutoff, histogram)
+    if own is not None and (len(own) != len(chosen) or not np.allclose(own, chosen, 1e-5, 0)):
+        raise InputError(
+            "The model in {path} was fitted at other thresholds: {thresholds}. Leave THRESHOLDS "
+            "empty to use those.",
+            path=model["model_file"],
+            thresholds=", ".join(f"{t:.6g}" for t in own),
+        )
+    return chosen
 
 
 def read_method_model(
@@ -108,7 +119,7 @@ def _direct(
     given: Any, samples: Samples, thresholds: np.ndarray, median: bool = False
 ) -> IndicatorModel:
     if given is None:
-        return fit_indicator_model(samples, thresholds, median)
+        return fit_indicator_model(samples, thresholds, median=median)
     if _is_gaussian(given):
         raise InputError(
             "The model file holds variograms of normal scores, but this method needs those of the "
@@ -123,7 +134,7 @@ def _gaussian(given: Any, samples: Samples, thresholds: np.ndarray, method: str)
     if isinstance(given, (str, Model)):
         return given
     if given is None and method != "ordered":
-        return fit_for_method(samples, thresholds, method).models
+        return fit_joint_indicator_model(samples, thresholds, method).models
     if not _is_gaussian(given):
         if given is not None:
             note("The file's indicator variograms are matched by those of Gaussian fields.")

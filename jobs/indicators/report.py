@@ -82,11 +82,12 @@ def _report_classes(report: Report, task: Task, priors: np.ndarray | float) -> N
             panels[model.names[k]] = panel = Panel.of(sweep, scaled, unit, Estimator.CLASSICAL)
             for found in panel.variograms:
                 curve = sweep.curve(unit, found.direction, found.distances)
-                place = (model.names[k], sweep.label(found.direction))
+                place = (model.names[k], *sweep.cells(found.direction))
                 lags = zip(found.distances, found.pairs, found.values, curve)
                 rows += [(*place, *lag) for lag in lags if lag[1]]
         plots.append(partial(_draw_classes, panels=panels, label=distance_label(data)))
-    numbers = Table(["class", "direction", "lag", "pairs", "experimental", "model"], rows)
+    header = "class direction azimuth dip lag pairs experimental model"
+    numbers = Table(header.split(), rows)
     size = (9, 0.8 + 2.5 * math.ceil(len(shown) / 3))
     for draw in plots:
         report.plot(draw, caption, size, numbers)

@@ -77,7 +77,7 @@ def read_task(
         raise InputError(
             "The ordered method takes no covariates. Choose another, or leave them out."
         )
-    usable = inputs.covered_by(secondary) if secondary else None
+    usable = inputs.covered_by(secondary)
     data = within_limits(inputs.read_samples(samples, grid, categorical=categorical, usable=usable))
     if data.censored.all():
         raise InputError(
@@ -94,10 +94,8 @@ def read_task(
             warn_of_censoring(data, limits)
     count = len(data.categories) or len(limits)
     covariates = [Covariate(source, data.crs) for source in secondary]
-    hard, soft = (
-        data.declustered.subset(~data.censored),
-        read_soft(data, prior_input, count, covariates),
-    )
+    hard = data.declustered.subset(~data.censored)
+    soft = read_soft(data, prior_input, count, covariates)
     places = all_places(hard, soft, hard.dimensions)
     _check_size(method, count, len(places), neighbourhood)
     covering = replace(data, samples=Samples(places, np.zeros(len(places)))) if soft else data
@@ -135,11 +133,9 @@ def _check_categorical(
 
 def _check_size(method: str, thresholds: int, places: int, neighbourhood: Neighbourhood) -> None:
     """Refuse too large a cokriging before its model is fitted."""
-    variables = {"adjacent": min(thresholds, 3), "full": thresholds, "probability": 2}.get(
-        method, 0
-    )
+    variables = {"adjacent": min(thresholds, 3), "full": thresholds, "probability": 2}
     most = places if neighbourhood.takes_all else min(places, neighbourhood.max_count)
-    require_solvable(variables * most)
+    require_solvable(variables.get(method, 0) * most)
 
 
 def _calibrate(

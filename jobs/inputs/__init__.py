@@ -2,9 +2,10 @@
 
 from .columns import Column, read_column
 from .covariates import Covariate, covered_by
-from .crs import crs_name, length_unit, parse_crs, reproject
+from .crs import crs_name, length_unit, parse_crs, reproject, unit_symbol
 from .grids import read_grid
-from .models import given_model, read_indicator_thresholds, read_model
+from .lists import parse_list, parse_numbers, parse_shares
+from .models import given_model, read_model
 from .options import read_ensemble, read_search, read_seed
 from .rasters import InputRaster
 from .results import UncertaintyRaster
@@ -12,7 +13,7 @@ from .samples import read_samples, read_variables
 from .shapes import Points, read_points, read_shapes
 from .site import Site, transform_of
 from .survey import Intervals, Survey
-from .thresholds import parse_list, read_histogram, read_thresholds
+from .thresholds import check_thresholds, read_histogram, read_thresholds, thresholds_on
 
 __all__ = [
     "Column",
@@ -23,17 +24,19 @@ __all__ = [
     "Site",
     "Survey",
     "UncertaintyRaster",
+    "check_thresholds",
     "covered_by",
     "crs_name",
     "given_model",
     "length_unit",
     "parse_crs",
     "parse_list",
+    "parse_numbers",
+    "parse_shares",
     "read_column",
     "read_ensemble",
     "read_grid",
     "read_histogram",
-    "read_indicator_thresholds",
     "read_model",
     "read_points",
     "read_samples",
@@ -43,5 +46,7 @@ __all__ = [
     "read_thresholds",
     "read_variables",
     "reproject",
+    "thresholds_on",
     "transform_of",
+    "unit_symbol",
 ]

@@ -17,7 +17,7 @@ from ...core.grid import Grid
 from ...core.messages import InputError, warn
 from .crs import reproject
 from .rasters import InputRaster
-from .site import transform_of
+from .site import lattice, transform_of
 
 _TILE = 512
 _PLAIN = CRS.from_epsg(3857)  # warping wants some CRS, even between plain coordinates
@@ -68,9 +68,7 @@ class Covariate:
 
     def _resampled(self, raster: InputRaster, grid: Grid) -> np.ndarray:
         values = np.full((grid.rows, grid.columns), np.nan)
-        west, south, east, north = grid.bounds
-        x, y = np.meshgrid(np.linspace(west, east, 21), np.linspace(south, north, 21))
-        position = self._positions(raster, np.column_stack([x.ravel(), y.ravel()]))
+        position = self._positions(raster, lattice(grid.bounds))
         size = raster.dataset.width, raster.dataset.height
         low = np.clip(np.floor(np.nanmin(position, axis=1)) - 2, 0, size).astype(int)
         high = np.clip(np.ceil(np.nanmax(position, axis=1)) + 2, 0, size).astype(int)

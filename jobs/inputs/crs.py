@@ -7,16 +7,17 @@ import re
 from typing import Any
 
 import numpy as np
-from rasterio._err import CPLE_BaseError
 from rasterio.crs import CRS
 from rasterio.errors import CRSError
 from rasterio.warp import transform
 
 from ...core.messages import InputError, note, tr, warn
+from ..formats.datasets import GDAL_ERRORS
 
 _CHUNK = 250_000  # rasterio returns Python lists
 _UTM_REACH = 6.0  # degrees of longitude from the central meridian: 0.5% at the equator
 _DISTORTION_LIMIT = 0.02
+_SYMBOLS = {"metre": "m", "foot": "ft", "US survey foot": "ftUS"}
 _UNITS = {1.0: "metre", 0.3048: "foot", 0.3048006: "US survey foot"}
 
 
@@ -25,14 +26,13 @@ def parse_crs(text: str | None) -> CRS | None:
     if not text:
         return None
     try:
-        crs = CRS.from_user_input(text)
+        return CRS.from_user_input(text)
     except CRSError as error:
         raise InputError(
             "The CRS {crs} cannot be read ({cause}). Assign a standard CRS to the layer.",
             crs=text[:60],
             cause=str(error),
         ) from error
-    return crs
 
 
 def crs_name(crs: CRS | None) -> str:
@@ -47,11 +47,16 @@ def crs_name(crs: CRS | None) -> str:
 
 
 def length_unit(crs: CRS | None) -> str:
-    """The name of the unit of distances, such as "metre"; empty where it is unknown."""
+    """The unit of distances as model files name it, such as "metre"; empty if it is unknown."""
     if crs is None or not crs.is_projected:
         return ""
     name, metres = crs.linear_units_factor
     return _UNITS.get(round(metres, 7), str(name))  # programs spell them in many ways
+
+
+def unit_symbol(unit: str) -> str:
+    """A `length_unit` as people of any language read it."""
+    return _SYMBOLS.get(unit, unit)
 
 
 def reproject(points: np.ndarray, source: CRS | None, target: CRS | None) -> np.ndarray:
@@ -67,7 +72,7 @@ def reproject(points: np.ndarray, source: CRS | None, target: CRS | None) -> np.
         rows = finite[start : start + _CHUNK]
         try:
             moved[rows, :2] = np.transpose(transform(source, target, *moved[rows, :2].T))
-        except (CPLE_BaseError, CRSError) as error:
+        except (*GDAL_ERRORS, CRSError) as error:
             raise InputError(
                 "Coordinates cannot be converted from {source} to {target} ({cause}). "
                 "Check that every layer has the right CRS.",
@@ -101,12 +106,12 @@ def working_crs(points: np.ndarray, source: CRS | None, wanted: CRS | None) -> C
     crs = wanted if wanted is not None and not wanted.is_geographic else source or wanted
     if crs is None:
         return None
-    middle = points[:: max(1, len(points) // 1000), :2]
+    some = points[:: max(1, len(points) // 1000), :2]
     if crs.is_geographic:
         crs = _metric_crs(reproject(points[:, :2], source or crs, CRS.from_epsg(4326)))
         note("Degrees are not distances, so the work is done in {crs}.", crs=crs_name(crs))
     elif crs.to_dict().get("proj") in ("merc", "webmerc"):
-        _warn_of_mercator(reproject(middle, source, crs), crs)
+        _warn_of_mercator(reproject(some, source, crs), crs)
     return crs
 
 

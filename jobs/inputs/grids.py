@@ -14,10 +14,18 @@ from rasterio.features import rasterize
 from ...core.grid import MAX_CELLS, Grid
 from ...core.messages import InputError, note, warn
 from ...core.threads import memory_budget
-from .crs import check_degrees, length_unit, parse_crs, reproject, wanted_crs, working_crs
+from .crs import (
+    check_degrees,
+    length_unit,
+    parse_crs,
+    reproject,
+    unit_symbol,
+    wanted_crs,
+    working_crs,
+)
 from .rasters import InputRaster
 from .shapes import read_shapes
-from .site import Site, transform_of
+from .site import Bounds, Site, lattice, transform_of
 from .survey import Survey
 
 if TYPE_CHECKING:
@@ -26,8 +34,6 @@ if TYPE_CHECKING:
 MAX_BANDS = 65_535
 _CELLS_2D, _CELLS_3D, _LEVELS = 50_000, 6_000, 20  # what an automatic grid aims at
 _MARGIN = 0.02
-
-Bounds = tuple[float, float, float, float]  # west, south, east, north
 
 
 def read_grid(grid: dict[str, Any], data: Survey | None, outputs: Outputs, bands: int = 1) -> Site:
@@ -107,18 +113,12 @@ def _crs_without_samples(
         raise InputError("Without samples, the grid needs an extent, a mask or a raster to match.")
     if frame is None and mask is not None:
         frame, frame_crs = shapely.total_bounds(read_shapes(mask, None)), parse_crs(mask["crs"])
-    check_degrees(_lattice(frame), frame_crs, "EXTENT")
-    return working_crs(_lattice(frame), frame_crs, wanted)
-
-
-def _lattice(bounds: Bounds) -> np.ndarray:
-    west, south, east, north = bounds
-    x, y = np.meshgrid(np.linspace(west, east, 21), np.linspace(south, north, 21))
-    return np.column_stack([x.ravel(), y.ravel()])
+    check_degrees(lattice(frame), frame_crs, "EXTENT")
+    return working_crs(lattice(frame), frame_crs, wanted)
 
 
 def _reprojected(bounds: Bounds, source: CRS | None, target: CRS | None) -> Any:
-    points = _lattice(bounds)
+    points = lattice(bounds)
     check_degrees(points, source, "EXTENT")
     points = reproject(points, source, target)
     return (*np.nanmin(points, axis=0), *np.nanmax(points, axis=0))
@@ -167,7 +167,7 @@ def _covering(bounds: Bounds, size: float, crs: CRS | None) -> Grid:
 
 
 def _in_degrees(plan: Grid, crs: CRS | None, wanted: CRS | None) -> Grid:
-    points = reproject(_lattice(plan.bounds), crs, wanted)
+    points = reproject(lattice(plan.bounds), crs, wanted)
     if np.ptp(points[:, 0] % 360) < np.ptp(points[:, 0]) - 1:  # across the antimeridian
         points[:, 0] %= 360
     (west, south), (east, north) = points.min(axis=0), points.max(axis=0)
@@ -277,7 +277,7 @@ def _describe(grid: Grid, crs: CRS | None) -> None:
 
 
 def _length(size: float, crs: CRS | None) -> str:
-    return f"{size:g} {length_unit(crs).replace('metre', 'm')}".strip()
+    return f"{size:g} {unit_symbol(length_unit(crs))}".strip()
 
 
 def _extent_text(bounds: Any) -> str:

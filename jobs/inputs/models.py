@@ -5,15 +5,11 @@ from __future__ import annotations
 from pathlib import Path
 from typing import TYPE_CHECKING, Any, Callable
 
-import numpy as np
 from rasterio.crs import CRS
 
-from ...core.distributions import Histogram
-from ...core.messages import InputError, note
+from ...core.messages import InputError, note, tr
 from ...core.models import Model, SavedModel
-from .crs import length_unit
-from .survey import Survey
-from .thresholds import check_thresholds, read_thresholds
+from .crs import length_unit, unit_symbol
 
 if TYPE_CHECKING:
     from ..outputs import Outputs
@@ -37,8 +33,8 @@ def given_model(model: dict[str, Any], crs: CRS | None, transform: str) -> Any:
             "The model in {path} was fitted under the transform “{found}”, but this method needs "
             "“{needed}”. Fit one under that transform, or leave the model empty.",
             path=path,
-            found=saved.transform,
-            needed=transform,
+            found=transform_name(saved.transform),
+            needed=transform_name(transform),
         )
     unit = length_unit(crs)
     if saved.unit and unit and saved.unit != unit:
@@ -46,10 +42,20 @@ def given_model(model: dict[str, Any], crs: CRS | None, transform: str) -> Any:
             "The ranges in {path} are in the unit “{found}”, but the work is in “{needed}”. Fit "
             "the model again, or choose an output CRS in its unit.",
             path=path,
-            found=saved.unit,
-            needed=unit,
+            found=unit_symbol(saved.unit),
+            needed=unit_symbol(unit),
         )
     return saved.model
+
+
+def transform_name(transform: str) -> str:
+    """A model file's transform as the dialogs call it."""
+    return {
+        "none": tr("None"),
+        "normal score": tr("Normal score"),
+        "logarithm": tr("Logarithm"),
+        "indicator": tr("Indicator"),
+    }[transform]
 
 
 def read_model_file(path: str) -> SavedModel:
@@ -88,28 +94,3 @@ def read_model(
         note("Fitted model: {model}", model=used.text())
     outputs.save_model(used, crs, transform)
     return used
-
-
-def read_indicator_thresholds(
-    model: dict[str, Any],
-    thresholds: str | None,
-    cutoff: float | None,
-    data: Survey,
-    histogram: Histogram | None = None,
-) -> np.ndarray:
-    """The thresholds of the model file, if it has any, or else those of `read_thresholds`."""
-    given = given_model(model, data.crs, "indicator")
-    own = getattr(given, "thresholds", None)
-    if thresholds is None and own is not None:
-        return check_thresholds(own, data, cutoff)
-    if thresholds is None and isinstance(given, str) and "|" in given:
-        raise InputError("MODEL holds one model per threshold, so give the THRESHOLDS too.")
-    chosen = read_thresholds(thresholds, data, cutoff, histogram)
-    if own is not None and (len(own) != len(chosen) or not np.allclose(own, chosen, 1e-5, 0)):
-        raise InputError(
-            "The model in {path} was fitted at other thresholds: {thresholds}. Leave THRESHOLDS "
-            "empty to use those.",
-            path=model["model_file"],
-            thresholds=", ".join(f"{t:.6g}" for t in own),
-        )
-    return chosen

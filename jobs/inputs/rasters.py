@@ -10,16 +10,15 @@ from pathlib import Path
 from typing import Any, TypeVar
 
 import numpy as np
-from rasterio._err import CPLE_BaseError
 from rasterio.enums import MaskFlags
-from rasterio.errors import NotGeoreferencedWarning, RasterioError
+from rasterio.errors import NotGeoreferencedWarning
 from rasterio.windows import Window
 
 from ...core.grid import Grid
-from ...core.messages import InputError, stage
+from ...core.messages import InputError, stage, tr
 from ...core.threads import memory_budget
-from ..datasets import open_dataset
-from ..tags import VERSION, from_tags
+from ..formats.datasets import GDAL_ERRORS, open_dataset
+from ..formats.tags import from_tags
 from .crs import parse_crs
 from .site import Site
 
@@ -118,26 +117,19 @@ class InputRaster:
     def _reading(self) -> Iterator[None]:
         try:
             yield
-        except (RasterioError, CPLE_BaseError) as error:
+        except GDAL_ERRORS as error:
             raise self.damaged(error.__cause__ or error) from error
 
     def _read_facts(self) -> dict[str, Any]:
         try:
-            facts = from_tags(self.dataset.tags())
-            newer = facts.get("version", VERSION) > VERSION
+            facts = from_tags(self.dataset.tags(), self.path)
             bands = facts.get("count", 1) * facts.get("levels", {}).get("count", 1)
+        except InputError:
+            raise
         except (ValueError, TypeError, AttributeError) as error:
             raise self.damaged(error) from error
-        if newer:
-            raise InputError(
-                "The raster {path} has format version {found}, and this release reads up to "
-                "{known}. Update IndiKrig.",
-                path=self.path,
-                found=facts["version"],
-                known=VERSION,
-            )
         if not self.dataset.count:
-            raise self.damaged("0 bands")
+            raise self.damaged(tr("it has no bands"))
         # Tools that pick bands copy the tags, which then describe another file.
         if bands == self.dataset.count:
             return facts

@@ -2,6 +2,7 @@
 
 from __future__ import annotations
 
+import json
 from pathlib import Path
 from typing import Any
 
@@ -9,7 +10,8 @@ import numpy as np
 
 from ...core.distributions import Histogram, LocalDistributions, Realizations, Uncertainty
 from ...core.messages import InputError, note
-from ..tags import DISTRIBUTION, REALIZATIONS
+from ...core.models import SavedModel
+from ..formats.tags import DISTRIBUTION, REALIZATIONS
 from .rasters import InputRaster
 
 
@@ -40,6 +42,19 @@ class UncertaintyRaster(InputRaster):
         if self.kind == DISTRIBUTION:
             return LocalDistributions(self.thresholds, self.read(rows), self.histogram)
         return Realizations(self.read(rows))
+
+    def saved_model(self) -> SavedModel | None:
+        """The model that it was made with, if it records one."""
+        if "saved_model" not in self.facts:
+            return None
+        try:
+            return SavedModel.from_json(json.dumps(self.facts["saved_model"]))
+        except InputError as error:
+            raise InputError(
+                "The model recorded in “{layer}” cannot be used. {cause}",
+                layer=self.name,
+                cause=error.message,
+            ) from error
 
     def _kind(self, kinds: tuple[str, ...]) -> str:
         kind = self.facts.get("format")

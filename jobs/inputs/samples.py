@@ -6,8 +6,8 @@ from typing import Any, Callable
 
 import numpy as np
 
-from ...core.messages import InputError, note, warn
-from ...core.models.indicator import MAX_THRESHOLDS
+from ...core.messages import InputError, note, tr, warn
+from ...core.models import MAX_THRESHOLDS
 from ...core.samples import Samples
 from .columns import Column, read_column
 from .crs import check_degrees, crs_name, parse_crs, reproject, wanted_crs, working_crs
@@ -239,7 +239,13 @@ def _account_for_duplicates(layer: str, places: Places, rule: str) -> None:
         "(DUPLICATES: {rule}).",
         rows=rows,
         count=int(shared.sum()),
-        rule=rule,
+        rule={
+            "mean": tr("Mean"),
+            "median": tr("Median"),
+            "maximum": tr("Maximum"),
+            "minimum": tr("Minimum"),
+            "first": tr("First"),
+        }[rule],
     )
 
 

@@ -52,7 +52,7 @@ class Survey:
         if self.weighted:
             return self.samples
         size = choose_cell_size(self.samples.coordinates)
-        samples = decluster(self.samples, size)
+        samples = decluster(self.samples, cell_size=size)
         if not self.categories:
             note(
                 "Declustering with cells of {size:.4g} takes the mean of “{field}” from "

@@ -2,15 +2,13 @@
 
 from __future__ import annotations
 
-import re
 from typing import Any
 
 import numpy as np
 
 from ...core.distributions import TAILS, Histogram, choose_thresholds
-from ...core.messages import InputError, note, warn
-from ...core.models.indicator import MAX_THRESHOLDS
-from .numbers import parse_number
+from ...core.messages import note, warn
+from .lists import parse_list
 from .survey import Survey
 
 
@@ -18,41 +16,17 @@ def read_histogram(tails: dict[str, Any] | None, data: Survey) -> Histogram:
     """The declustered histogram, with the ends of `parts.tails()`."""
     ends = tails or {}
     return Histogram.of(
-        data.declustered, ends.get("min_value"), ends.get("max_value"), ends.get("tail") or TAILS[0]
+        data.declustered,
+        minimum=ends.get("min_value"),
+        maximum=ends.get("max_value"),
+        tail=ends.get("tail") or TAILS[0],
     )
 
 
-def parse_list(text: str, parameter: str = "THRESHOLDS") -> list[tuple[float, bool]]:
-    """Each number of a typed list, and whether it is a percentile, as p10 is."""
-    entries = [entry for entry in re.split(r"[;\s]+|,(?!\d)", text.replace("−", "-")) if entry]
-    listed = len(entries) == 1 and (text.count(",") > 1 or "." in text)
-    if listed and not re.search(r",0\d", text):
-        entries = entries[0].split(",")
-    if len(entries) > MAX_THRESHOLDS:
-        raise InputError(
-            "{parameter} holds {count} entries, and the limit is {limit}.",
-            parameter=parameter,
-            count=len(entries),
-            limit=MAX_THRESHOLDS,
-        )
-    parsed = []
-    for entry in entries:
-        percentile = entry[:1] in ("p", "P") or entry.endswith("%")
-        digits = entry.strip("pP%")
-        # Only among other entries, and not as 1,000, is a comma surely a decimal mark.
-        unclear = "," in digits and (len(entries) == 1 or re.search(r"[1-9]\d*,\d{3}$", digits))
-        number = None if unclear else parse_number(digits, "," if "," in digits else ".")
-        if number is None or not np.isfinite(number) or (percentile and not 0 < number < 100):
-            raise InputError(
-                "“{entry}” in {parameter} is not clearly a number, or a percentile between p0 and "
-                "p100. Write them with spaces and decimal points, such as 0.5 200 p90.",
-                entry=entry[:30],
-                parameter=parameter,
-            )
-        parsed.append((number, percentile))
-    if not parsed:
-        raise InputError("{parameter} holds no numbers.", parameter=parameter)
-    return parsed
+def thresholds_on(histogram: Histogram, text: str) -> np.ndarray:
+    """The typed thresholds in rising order, with percentiles taken from the histogram."""
+    entries = parse_list(text)
+    return np.unique([histogram.quantile(n / 100) if ranked else n for n, ranked in entries])
 
 
 def read_thresholds(

@@ -13,14 +13,12 @@ from typing import Any
 
 import numpy as np
 import rasterio
-from rasterio._err import CPLE_BaseError
-from rasterio.errors import RasterioError
 from rasterio.windows import Window
 
 from ...core.threads import thread_count
-from ..datasets import open_dataset
+from ..formats.datasets import GDAL_ERRORS, open_dataset
+from ..formats.tags import to_tags
 from ..inputs.site import Site, transform_of
-from ..tags import to_tags
 
 _BLOCK_BYTES = 2**18
 _SUMMED_VALUES = 2**17  # at a time: their copy in double precision then stays in the cache
@@ -104,7 +102,7 @@ class GeoTiff:
     def _writing(self) -> Iterator[None]:
         try:
             yield
-        except (RasterioError, CPLE_BaseError) as error:
+        except GDAL_ERRORS as error:
             # GDAL keeps no errno. The folder was writable a moment ago, so it has likely filled.
             cause = str(error.__cause__ or error)
             raise OSError(errno.ENOSPC, cause, os.path.basename(self._path)) from error

@@ -16,9 +16,9 @@ from rasterio.windows import Window
 
 from ...core.grid import Grid
 from ...core.messages import tr
-from ..datasets import open_dataset
+from ..formats.datasets import open_dataset
+from ..formats.tags import MAP, VERSION
 from ..inputs.site import Site, transform_of
-from ..tags import MAP, VERSION
 from .geotiff import GeoTiff
 from .styles import VALUES, Style, raster_qml
 
@@ -52,6 +52,7 @@ class RasterWriter:
         grid = site.grid
         self._levels = grid.levels or 1
         self.level = self._levels // 2
+        self.height = _level_height(grid, self.level)
         self._step = math.ceil(max(grid.rows, grid.columns) / _PREVIEW_SIDE)
         shape = math.ceil(grid.rows / self._step), math.ceil(grid.columns / self._step)
         self.previews = {item: np.full(shape, np.nan, np.float32) for item in layer.shown}
@@ -118,7 +119,7 @@ class RasterWriter:
             self._file.write(block.reshape(-1, *block.shape[2:]), first * self._levels, top)
 
 
-def level_height(grid: Grid, level: int) -> float:
+def _level_height(grid: Grid, level: int) -> float:
     return grid.bottom + (level + 0.5) * grid.cell_depth
 
 
@@ -127,7 +128,7 @@ def _band_names(layer: Layer, grid: Grid) -> list[str]:
     if grid.levels is None:
         return items
     return [
-        tr("{item}, level {level} (z = {z:g})", item=item, level=k + 1, z=level_height(grid, k))
+        tr("{item}, level {level} (z = {z:g})", item=item, level=k + 1, z=_level_height(grid, k))
         for item in items
         for k in range(grid.levels)
     ]

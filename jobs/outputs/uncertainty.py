@@ -10,10 +10,10 @@ import numpy as np
 from ...core.distributions import Histogram, LocalDistributions, exceeds
 from ...core.grid import Grid
 from ...core.messages import tr
+from ..formats.tags import DISTRIBUTION, REALIZATIONS
 from ..inputs.shapes import Points
 from ..inputs.site import Site
 from ..inputs.survey import Survey
-from ..tags import DISTRIBUTION, REALIZATIONS
 from .job import Outputs
 from .maps import Gaps, write_maps
 from .rasters import Layer

@@ -21,7 +21,7 @@ def report_overlap(
     if not report.wanted:
         return
     met = np.isfinite(common.mean())
-    names, every = [*names, tr("Overlap")], [*models, common]
+    keys, names, every = [*names, "overlap"], [*names, tr("Overlap")], [*models, common]
     low, middle, high = (np.array([m.quantile(p)[met] for m in every]) for p in (0.1, 0.5, 0.9))
     report.heading(tr("The models and their overlap"))
     columns = {
@@ -58,7 +58,7 @@ def report_overlap(
     )
     numbers = {
         "overlap": np.tile(areas[cells], len(names)),
-        "model": np.repeat(names, len(cells)).tolist(),
+        "model": np.repeat(keys, len(cells)).tolist(),
         **{f"p{p}": v[:, cells].ravel() for p, v in ((10, low), (50, middle), (90, high))},
     }
     report.plot(draw, caption, (9.6, 3.8), Table.of_columns(numbers))

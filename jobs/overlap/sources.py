@@ -12,9 +12,9 @@ from ...core.distributions import LocalDistributions
 from ...core.distributions.gaussian import Normal
 from ...core.grid import Grid
 from ...core.messages import InputError, note, warn
+from ..formats.tags import DISTRIBUTION
 from ..inputs import InputRaster, Site, UncertaintyRaster
 from ..inputs.crs import reproject
-from ..tags import DISTRIBUTION
 
 MAX_MODELS = 8
 _BAND_VALUES = 8_000_000  # read at once

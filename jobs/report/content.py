@@ -9,6 +9,8 @@ from dataclasses import dataclass
 from numbers import Integral, Real
 from typing import TYPE_CHECKING, Any, Callable
 
+from ...core.messages import language
+
 if TYPE_CHECKING:
     from matplotlib.figure import Figure
 
@@ -43,10 +45,15 @@ def shown(cell: Any) -> str:
     if cell is None or (isinstance(cell, Real) and math.isnan(cell)):
         return ""
     if isinstance(cell, Integral):
-        return f"{int(cell):,}"
+        return grouped(int(cell))
     if isinstance(cell, Real):
-        return f"{float(cell):,.0f}" if 1e3 <= abs(float(cell)) < 1e12 else f"{float(cell):.4g}"
+        return grouped(float(cell)) if 1e3 <= abs(float(cell)) < 1e12 else f"{float(cell):.4g}"
     return str(cell)
+
+
+def grouped(number: float) -> str:
+    """A whole number with its thousands apart. In most languages a comma would be decimal."""
+    return f"{number:,.0f}".replace(",", "," if language() == "en" else "\N{NARROW NO-BREAK SPACE}")
 
 
 def _csv_cell(cell: Any) -> str:

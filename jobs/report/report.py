@@ -8,7 +8,7 @@ from numbers import Real
 from pathlib import Path
 from typing import TYPE_CHECKING, Any, Callable
 
-from ...core.messages import progress, tr, warn
+from ...core.messages import language, progress, tr, warn
 from .content import Plot, Table, shown
 
 if TYPE_CHECKING:
@@ -108,7 +108,9 @@ class Report:
                 content = {"png": picture, "width": width, "caption": content.caption}
                 progress((index + 1) / len(blocks))
             drawn.append((kind, content))
-        title = f"{self.title}: {self.subject}" if self.subject else self.title
+        title = self.title
+        if self.subject:
+            title = tr("{title}: {detail}", title=title, detail=self.subject)
         if "OUTPUT_HTML" in self._paths:
             Path(self._paths["OUTPUT_HTML"]).write_text(self._page(title, drawn), "utf-8")
         plots = [content for kind, content in drawn if kind == "plot"]
@@ -123,6 +125,7 @@ class Report:
         template = Path(__file__).with_name("page.html").read_text("utf-8")
         rows = [(name, _setting(value)) for name, value in self._parameters.items()]
         return environment.from_string(template).render(
+            language=language().replace("_", "-"),
             title=title,
             headings={"data": tr("Data"), "parameters": tr("Parameters"), "warning": tr("Warning")},
             warnings=[text for level, text in self.messages if level == "warning"],

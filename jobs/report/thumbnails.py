@@ -90,7 +90,7 @@ def _draw_map(figure: Figure, axes: Any, raster: RasterWriter, item: int, dots: 
     image = _show(axes, raster, raster.previews[item], extent=(west, east, south, north))
     title = layer.items[item] if layer.items else layer.name
     if grid.levels is not None:
-        height = grid.bottom + (raster.level + 0.5) * grid.cell_depth
+        height = raster.height
         title += f", z = {height:g}"
         if dots is not None:
             dots = np.unique(dots[np.abs(dots[:, 2] - height) <= grid.cell_depth / 2, :2], axis=0)

@@ -1,1 +1,1 @@
-"""Parts shared by the jobs that work on histograms, distributions and realizations."""
+"""What the jobs that read distributions and realizations share."""

@@ -5,18 +5,16 @@ from __future__ import annotations
 from dataclasses import replace
 
 import numpy as np
-from numpy.typing import ArrayLike
 from rasterio.windows import Window
 
 from ...core.grid import Grid
 from ...core.messages import InputError, note, tr, warn
-from ..inputs import Site, UncertaintyRaster, length_unit
+from ..formats.tags import DISTRIBUTION
+from ..inputs import Site, UncertaintyRaster, length_unit, unit_symbol
 from ..outputs import Outputs
-from ..tags import DISTRIBUTION
 
 _FEW_REALIZATIONS = 20
 _GLANCE_ITEMS, _GLANCE_SIDE = 8, 300
-_EQUATOR_RADIUS, _ECCENTRICITY_SQUARED = 6378137.0, 0.00669438  # WGS 84
 
 
 def check_stack(stack: UncertaintyRaster, outputs: Outputs) -> None:
@@ -70,28 +68,19 @@ def _median(stack: UncertaintyRaster) -> float:
     return float(np.nanmedian(values))
 
 
-def unit_lengths(site: Site, y: ArrayLike) -> tuple[np.ndarray, np.ndarray]:
-    """The length of one unit of x and of y at these y: 1, or in metres if the units are degrees."""
-    latitude = np.radians(y)
-    if site.crs is None or not site.crs.is_geographic:
-        return np.ones_like(latitude), np.ones_like(latitude)
-    flattened = 1 - _ECCENTRICITY_SQUARED * np.sin(latitude) ** 2
-    across = np.radians(_EQUATOR_RADIUS) / np.sqrt(flattened)
-    return across * np.cos(latitude), across * (1 - _ECCENTRICITY_SQUARED) / flattened
-
-
 def measured_grid(site: Site) -> Grid:
     """The grid with true lengths for its cells: a grid in degrees gets those at its middle."""
     grid = site.grid
-    if site.crs is not None and site.crs.is_geographic:
+    if site.in_degrees:
         note("The raster is in degrees. Lengths and areas are given in metres.")
-    east, north = unit_lengths(site, (grid.top + grid.bounds[1]) / 2)
+    east, north = site.unit_lengths((grid.top + grid.bounds[1]) / 2)
     width, height = float(grid.cell_width * east), float(grid.cell_height * north)
     return replace(grid, cell_width=width, cell_height=height)
 
 
 def size_unit(site: Site) -> str:
     """The unit of areas, or in 3-D of volumes."""
-    in_degrees = site.crs is not None and site.crs.is_geographic
-    length = "m" if in_degrees else length_unit(site.crs) or tr("map units")
-    return length.replace("metre", "m") + ("²" if site.grid.levels is None else "³")
+    length = "m" if site.in_degrees else unit_symbol(length_unit(site.crs))
+    if site.grid.levels is None:
+        return f"{length}²" if length else tr("square map units")
+    return f"{length}³" if length else tr("cubic map units")

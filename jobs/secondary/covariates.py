@@ -39,7 +39,9 @@ class Covariates:
 
     @property
     def name(self) -> str:
-        return self.rasters[0].name if len(self.rasters) == 1 else tr("merged covariates")
+        """It goes into model files, and so has no words of its own."""
+        names = [raster.name for raster in self.rasters]
+        return " + ".join(names if len(names) <= 3 else [names[0], "…", names[-1]])
 
     def on(self, targets: Grid | np.ndarray) -> np.ndarray:
         """The secondary variable, NaN where a raster has no value."""

@@ -2,6 +2,7 @@
 
 from __future__ import annotations
 
+import textwrap
 from collections.abc import Sequence
 from dataclasses import dataclass
 from functools import partial
@@ -84,6 +85,7 @@ def report_coregionalization(
                 count=FEWEST_SHARED,
             )
         )
+    report.text(tr("The sills of each variogram, by structure:"))
     report.table(_sills(model, shared))
 
 
@@ -138,7 +140,7 @@ def _draw(
             heights += [*found.values[trusted], *curve]
         low, high = 1.1 * np.nanmin(heights), 1.1 * np.nanmax(heights)
         axes.set(xlim=(0, sweep.lags.reach), ylim=(low, high if high > low else 1))
-        axes.set_title(_title(model, (a, b)), fontsize=9)
+        axes.set_title(textwrap.fill(_title(model, (a, b)), 110 // side), fontsize=9)
         axes.tick_params(labelsize=8, labelbottom=b == side - 1)
         axes.locator_params(nbins=4)
         axes.grid(True)
@@ -157,10 +159,10 @@ def _numbers(
     for sweep, matrix in zip(sweeps, found):
         for (a, b), variograms in matrix.items():
             for each in variograms:
-                which = (model.names[a], model.names[b], sweep.label(each.direction))
+                which = (model.names[a], model.names[b], *sweep.cells(each.direction))
                 curve = _curve(sweep, model, (a, b), each, each.distances)
                 lags = zip(each.distances, each.pairs, each.values, curve)
-                rows += [(*which, *sweep.angles(each.direction), *lag) for lag in lags if lag[1]]
+                rows += [(*which, *lag) for lag in lags if lag[1]]
     header = "first second direction azimuth dip lag pairs experimental model"
     return Table(header.split(), rows)
 
@@ -172,4 +174,4 @@ def _sills(model: Coregionalization, shared: np.ndarray) -> Table:
         [_title(model, (a, b)), shared[a, b], correlations[a, b].round(3), *model.sills[:, a, b]]
         for a, b in combinations_with_replacement(range(len(model)), 2)
     ]
-    return Table([tr("Sills of"), tr("Places"), tr("Correlation"), *shapes], rows)
+    return Table([tr("Variogram"), tr("Places"), tr("Correlation"), *shapes], rows)

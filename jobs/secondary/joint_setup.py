@@ -103,12 +103,10 @@ class JointSetup:
                     "Without samples no correlation can be measured. Give CORRELATIONS."
                 )
             return measured_correlations(self.scores, models, self.names)
-        entries = inputs.parse_list(self.correlations, "CORRELATIONS")
+        entries = inputs.parse_numbers(self.correlations, "CORRELATIONS")
         count = len(models) if len(models) > 1 else math.isqrt(2 * len(entries)) + 1
         pairs = np.triu_indices(count, 1)
-        if len(entries) != len(pairs[0]) or any(
-            is_percentile or abs(r) > 1 for r, is_percentile in entries
-        ):
+        if len(entries) != len(pairs[0]) or max(map(abs, entries)) > 1:
             raise InputError(
                 "CORRELATIONS needs {needed} number(s) from -1 to 1, for these pairs of variables: "
                 "{order}.",
@@ -116,7 +114,7 @@ class JointSetup:
                 order=", ".join(f"{a + 1}×{b + 1}" for a, b in zip(*pairs)),
             )
         matrix = np.eye(count)
-        matrix[pairs] = matrix[pairs[::-1]] = [number for number, _ in entries]
+        matrix[pairs] = matrix[pairs[::-1]] = entries
         if np.linalg.eigvalsh(matrix)[0] < -0.01:
             raise InputError(
                 "No variables can have the correlations {given} together: their matrix is not "

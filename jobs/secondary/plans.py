@@ -228,14 +228,14 @@ def _numbers(options: Options, parameter: str, count: int) -> list[float] | None
     text = options.get(parameter.lower())
     if text is None:
         return None
-    entries = inputs.parse_list(text, parameter)
-    if len(entries) != count or any(is_percentile for _, is_percentile in entries):
+    numbers = inputs.parse_numbers(text, parameter)
+    if len(numbers) != count:
         raise InputError(
             "{parameter} needs {count} number(s), one for each secondary variable.",
             parameter=parameter,
             count=count,
         )
-    return [number for number, _ in entries]
+    return numbers
 
 
 def _secondary_model(covariates: Covariates, options: Options, dimensions: int) -> Model:

@@ -48,6 +48,11 @@ def read_secondary_fields(
     return surveys
 
 
+def unnamed(count: int) -> list[str]:
+    """Names for variables without fields. They go into files, and so are not translated."""
+    return [f"Z{number + 1}" for number in range(count)]
+
+
 def check_count(variables: int) -> None:
     if variables > MAX_VARIABLES:
         raise InputError(

@@ -10,7 +10,7 @@ from pathlib import Path
 
 import numpy as np
 
-from ...core.messages import InputError, Message, note, warn
+from ...core.messages import InputError, note, warn
 from ..inputs.numbers import Numbers
 from . import delimited, geoeas
 from .cells import Row, column_numbers, distinct_names, shown_marks
@@ -43,7 +43,7 @@ class Table:
         try:
             read = self.numbers(column, rows)
         except InputError as doubt:
-            warn("{doubt} It is kept as text.", doubt=doubt.message)
+            warn("{doubt} The column is kept as text.", doubt=doubt.message)
             return texts
         odd = read.unreadable | (read.bound != 0)
         if odd.any() and 2 * odd.sum() < len(odd):
@@ -92,13 +92,12 @@ def _names_and_rows(lines: Iterator[str], file: str) -> tuple[list[str], bool, I
         note("It is a Geo-EAS file with {count} variables.", count=len(header.names))
         return header.names, True, geoeas.records(lines, header, file)
     layout = delimited.find_layout(head, file)
-    separator = {
-        "\t": Message("tabs"),
-        ";": Message("semicolons"),
-        ",": Message("commas"),
-        delimited.BLANKS: Message("blanks"),
-    }.get(layout.separator, layout.separator)
-    note("Its columns are separated by {separator}.", separator=separator)
+    if layout.separator == "\t":
+        note("Its columns are separated by tabs.")
+    elif layout.separator == delimited.BLANKS:
+        note("Its columns are separated by blanks.")
+    else:
+        note("Its columns are separated by “{separator}”.", separator=layout.separator)
     if layout.header_line is None:
         note("It has no column names, and the data start on line {line}.", line=layout.first_line)
     else:

@@ -12,6 +12,8 @@ from ...core.messages import tr
 from ...core.models.structure import rotation
 from ...core.upscaling.integration import Upscalable, terms_of
 from ..report import Report, Table
+from ..variography.report import distance_in
+from ..variography.sweeps import direction_key, direction_label
 
 if TYPE_CHECKING:
     from matplotlib.figure import Figure
@@ -28,6 +30,7 @@ _LOOKS: dict[str, dict[str, Any]] = {
 @dataclass(frozen=True, eq=False)
 class Axis:
     name: str
+    key: str  # its name in a table
     distances: np.ndarray
     lags: np.ndarray
 
@@ -45,19 +48,19 @@ def axes_of(model: Upscalable, block: list[float]) -> list[Axis]:
         # A zonal structure's huge range would hide all else.
         reach = 1.15 * (max((r for r in ranges if r < 200 * min(ranges)), default=0) + side)
         distances = np.linspace(0, 1, _STEPS + 1) ** 1.5 * (reach or max(block))
-        axis = Axis(_name(unit), distances, np.outer(distances, unit))
+        axis = Axis(*_names(unit), distances, np.outer(distances, unit))
         found.setdefault(tuple(f"{length:.6g}" for length in (*ranges, side)), axis)
     return list(found.values())
 
 
-def _name(unit: np.ndarray) -> str:
+def _names(unit: np.ndarray) -> tuple[str, str]:
     dip = math.degrees(math.asin(unit[2])) if len(unit) == 3 else 0.0
     azimuth = math.degrees(math.atan2(unit[0], unit[1]))
     if abs(dip) > 89.5:
-        return tr("Vertical")
-    if abs(dip) < 0.5:
-        return tr("Azimuth {azimuth:.0f}°", azimuth=azimuth % 180)
-    return tr("Azimuth {azimuth:.0f}°, dip {dip:.0f}°", azimuth=azimuth % 360, dip=dip)
+        return tr("Vertical"), "vertical"
+    dip = round(dip)
+    azimuth = round(azimuth) % (360 if dip else 180)
+    return direction_label(azimuth, dip), direction_key(azimuth, dip)
 
 
 def plot_curves(
@@ -91,13 +94,13 @@ def plot_curves(
             )
         for top, bottom, axis in zip(grid[0], grid[-1], axes):
             top.set_title(axis.name)
-            bottom.set_xlabel(tr("Distance ({unit})", unit=unit) if unit else tr("Distance"))
+            bottom.set_xlabel(distance_in(unit))
         figure.legend(
             grid[0, 0].lines, [labels[key] for key in curves], loc="outside lower center", ncols=4
         )
 
     rows = [
-        [title, axis.name, distance, *(curve[column, step, a, b] for curve in curves.values())]
+        [title, axis.key, distance, *(curve[column, step, a, b] for curve in curves.values())]
         for title, (a, b) in zip(titles, pairs)
         for column, axis in enumerate(axes)
         for step, distance in enumerate(axis.distances)

@@ -1,26 +1,39 @@
-"""The methods that cross-validation can score. Each is one entry of `contenders`."""
+"""The methods that cross-validation can score."""
 
 from __future__ import annotations
 
 from functools import partial
-from typing import Any, cast
+from typing import Callable
 
 import numpy as np
 
+from ...core.distributions import LocalDistributions
 from ...core.distributions.gaussian import Lognormal
-from ...core.kriging import Estimate, Targets
+from ...core.distributions.overlap import NormalOverlap
+from ...core.kriging import Estimate, Targets, krige, krige_indicators
 from ...core.kriging.multigaussian import MultiGaussianKriging
-from ...core.messages import InputError, tr
+from ...core.messages import InputError
 from ...core.strings import Strings
 from ...core.validation import Prediction
+from ...core.variograms import fit_model
+from .. import inputs
+from ..estimation.distance_plan import DistancePlan
 from ..estimation.kriging_plan import KrigingPlan
 from ..estimation.scores_model import read_scores_model
-from ..estimation.strings import correction_names
-from .cokriging_contenders import cokriging_contenders
-from .distance_contenders import distance_contenders
-from .indicator_contenders import indicator_contenders
-from .names import method_names
-from .trial import Contender, Predictor, Recipes, Trial, with_normal_errors
+from ..indicators import read_method_model, read_method_thresholds
+from ..secondary.plans import LMC_METHODS, plan_cokriging, require_secondary
+from ..secondary.variables import read_secondary_fields
+from .names import correction_names, method_names
+from .trial import Contender, Predictor, Trial, with_normal_errors
+
+_KRIGING = ("ordinary", "simple", "universal", "external drift", "local mean", "lognormal")
+_INDICATORS = {
+    "indicator": "direct",
+    "median indicator": "median",
+    "adjacent indicator": "adjacent",
+    "full indicator": "full",
+    "probability": "probability",
+}
 
 
 def _kriging(
@@ -60,44 +73,92 @@ def _multi_gaussian(trial: Trial) -> Predictor:
 
     def predict(rows: np.ndarray, targets: Targets) -> Prediction:
         samples = trial.data.declustered.subset(rows)
-        return MultiGaussianKriging(samples, model, trial.histogram, trial.neighbourhood).at(
-            targets
-        )
+        kriging = MultiGaussianKriging(samples, model, trial.histogram, trial.neighbourhood)
+        return kriging.at(targets)
 
     return predict
 
 
-def contenders() -> dict[str, Contender]:
-    """By the keys of the algorithm's METHOD."""
-    linear = ("ordinary", "simple", "universal", "external drift", "local mean")
-    recipes: Recipes = {
-        **{key: ("none", partial(_kriging, method=key)) for key in linear},
-        "lognormal": ("logarithm", partial(_kriging, method="ordinary", lognormal=True)),
-        "multi-Gaussian": ("normal score", _multi_gaussian),
-        **indicator_contenders(),
-        **cokriging_contenders(),
-        **distance_contenders(),
-    }
-    return {key: Contender(name, *recipes[key]) for key, name in method_names().items()}
+def _indicators(trial: Trial, method: str) -> Predictor:
+    data, options = trial.data, trial.options
+    limits = read_method_thresholds(
+        options["model"], options["thresholds"], options["cutoff"], data, trial.histogram
+    )
+    linear = options["coregionalization"] == "lmc"
+    model = read_method_model(options["model"], limits, data, trial.outputs, method, linear)
+
+    def predict(rows: np.ndarray, targets: Targets) -> Prediction:
+        kriged = krige_indicators(
+            data.declustered.subset(rows), targets, model, trial.neighbourhood
+        )
+        return LocalDistributions(limits, kriged.cdf, trial.histogram)
+
+    return predict
+
+
+def _cokriging(trial: Trial, method: str) -> Predictor:
+    options = trial.options
+    require_secondary(method, bool(options["secondary"]), options["secondary_input"] is not None)
+    others = read_secondary_fields(options["secondary_input"], options["samples"], trial.data)
+    plan = plan_cokriging(method, trial.data, others, options, trial.outputs)
+
+    def predict(rows: np.ndarray, targets: Targets) -> Prediction:
+        return with_normal_errors(plan.estimator(trial.neighbourhood, rows)(targets))
+
+    return predict
+
+
+def _inverse_distance(trial: Trial, overlap: bool = False) -> Predictor:
+    samples, options = trial.data.samples, trial.options
+    key, fit = ("inverse distance", "none"), partial(fit_model, samples)
+    if key not in trial.models:
+        trial.models[key] = inputs.read_model(options["model"], trial.data.crs, trial.outputs, fit)
+    model = trial.models[key]
+    plan = DistancePlan.read(options["weighting"], samples, model, trial.neighbourhood)
+
+    def predict(rows: np.ndarray, targets: Targets) -> Prediction:
+        weighted = with_normal_errors(plan.estimator(samples.subset(rows)).at(targets))
+        if not overlap:
+            return weighted
+        kriged = krige(samples.subset(rows), targets, model, trial.neighbourhood)
+        return NormalOverlap.of([with_normal_errors(kriged), weighted])
+
+    return predict
+
+
+def _recipe(method: str, correction: str) -> tuple[str, Callable[[Trial], Predictor]]:
+    """A Contender's `transform` and `prepare`."""
+    if method == "lognormal":
+        return "logarithm", partial(
+            _kriging, method="ordinary", lognormal=True, correction=correction
+        )
+    if method in _KRIGING:
+        return "none", partial(_kriging, method=method, correction=correction)
+    if method in _INDICATORS:
+        return "indicator", partial(_indicators, method=_INDICATORS[method])
+    if method in LMC_METHODS:
+        return "coregionalization", partial(_cokriging, method=method)
+    if method in ("intrinsic", "MM1", "MM2"):
+        return "none", partial(_cokriging, method=method)
+    if method == "multi-Gaussian":
+        return "normal score", _multi_gaussian
+    overlap = {"inverse distance": False, "overlap": True}[method]
+    return "none", partial(_inverse_distance, overlap=overlap)
 
 
 def chosen_contenders(methods: list[str], corrections: list[str], limit: int) -> list[Contender]:
     """Each method once, but each kind of kriging once for every string correction."""
-    known, chosen = contenders(), []
-    linear = [key for key in methods if getattr(known[key].prepare, "func", None) is _kriging]
-    if methods and not linear and (limit or set(corrections) - {"none"}):
+    if methods and set(methods).isdisjoint(_KRIGING) and (limit or set(corrections) - {"none"}):
         raise InputError(
             "String corrections and the limit per string apply to kriging. Tick ordinary or "
             "simple kriging too, or leave them out."
         )
-    for key in dict.fromkeys(methods):
-        plain = known[key]
-        for correction in dict.fromkeys(corrections if key in linear and corrections else ["none"]):
-            if correction == "none":
-                chosen.append(plain)
-            else:
-                words = correction_names()[correction]
-                name = tr("{method} ({correction})", method=plain.name, correction=words)
-                prepare = partial(cast(Any, plain.prepare), correction=correction)
-                chosen.append(Contender(name, plain.transform, prepare))
+    chosen = []
+    for method in dict.fromkeys(methods):
+        tried = corrections if method in _KRIGING and corrections else ["none"]
+        for correction in dict.fromkeys(tried):
+            key, name = method, method_names()[method]
+            if correction != "none":
+                key, name = f"{key} ({correction})", f"{name} ({correction_names()[correction]})"
+            chosen.append(Contender(key, name, *_recipe(method, correction)))
     return chosen

@@ -2,7 +2,6 @@
 
 from __future__ import annotations
 
-import json
 from dataclasses import dataclass
 from typing import Any
 
@@ -12,8 +11,7 @@ from scipy.special import ndtri
 from ...core.bigaussian import indicator_variogram, latent_variograms
 from ...core.distributions import Histogram
 from ...core.messages import InputError, tr
-from ...core.models import IndicatorModel, Model, SavedModel
-from ...core.models.latent import LatentModel
+from ...core.models import IndicatorModel, LatentModel, Model
 from ...core.samples import Samples
 from .. import inputs
 from ..inputs.models import read_model_file
@@ -42,6 +40,11 @@ class Expectations:
     def indicator_names(self) -> list[str]:
         at_most = [tr("At most {threshold:.4g}", threshold=each) for each in self.thresholds]
         return list(self.categories) or at_most
+
+    @property
+    def indicator_keys(self) -> list[str]:
+        """Their names in a table, which are the same in every language."""
+        return list(self.categories) or [f"<= {each:.9g}" for each in self.thresholds]
 
     @property
     def proportions(self) -> np.ndarray | None:
@@ -109,15 +112,13 @@ def read_expectations(
         transform = read_model_file(model["model_file"]).transform
     if any(model.values()):
         used = inputs.given_model(model, stack.crs, transform)
-    elif "saved_model" in stack.facts:
-        saved = SavedModel.from_json(json.dumps(stack.facts["saved_model"]))
+    elif saved := stack.saved_model():
         used, transform = saved.model, saved.transform
 
     if categories:
         limits = np.arange(1.5, len(categories))
     elif thresholds is not None:
-        entries = inputs.parse_list(thresholds)
-        limits = np.unique([histogram.quantile(n / 100) if share else n for n, share in entries])
+        limits = inputs.thresholds_on(histogram, thresholds)
     else:
         limits = getattr(used, "thresholds", np.unique(histogram.quantile(_SHARES)))
     if isinstance(used, str) and transform == "indicator":

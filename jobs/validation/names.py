@@ -1,4 +1,4 @@
-"""The methods of cross-validation. QGIS's side imports this too, so it stays light."""
+"""The names of methods and string corrections. QGIS's side imports this too, so it stays light."""
 
 from __future__ import annotations
 
@@ -27,4 +27,18 @@ def method_names() -> dict[str, str]:
         "probability": tr("Probability kriging"),
         "inverse distance": tr("Inverse distance"),
         "overlap": tr("Overlap of ordinary kriging and inverse distance"),
+    }
+
+
+def correction_names() -> dict[str, str]:
+    """In the order of STRING_CORRECTION's options: new ones go last."""
+    return {
+        "none": tr("None"),
+        "distance constrained": tr("Distance constrained"),
+        "finite domain I": tr("Finite domain I"),
+        "finite domain II": tr("Finite domain II"),
+        "limit per string": tr("Limit per string"),
+        "extend": tr("Extend the strings"),
+        "wrap": tr("Wrap the strings"),
+        "Deutsch 1994": tr("Deutsch's redundancy measure (1994)"),
     }

@@ -10,6 +10,7 @@ import numpy as np
 from ...core.messages import tr
 from ...core.validation import Scores
 from ..report import Report, Table
+from .trial import Contender
 
 if TYPE_CHECKING:
     from matplotlib.figure import Figure
@@ -19,18 +20,18 @@ _MOST_DOTS = 5000
 
 
 def report_ranking(
-    report: Report, ranked: Mapping[str, Scores], cutoffs: Sequence[float], field: str
+    report: Report, ranked: Mapping[Contender, Scores], cutoffs: Sequence[float], field: str
 ) -> None:
     """`ranked` holds each method's scores on the same samples, the best first."""
-    name, best = next(iter(ranked.items()))
-    report.heading(tr("Scores"))
+    winner, best = next(iter(ranked.items()))
+    report.heading(tr("How well the methods predict"))
     if len(ranked) > 1:
         report.verdict(_comparison(ranked))
-    report.verdict(_calibration(name, best))
+    report.verdict(_calibration(winner.name, best))
     header = [tr("Method"), tr("CRPS"), tr("RMSE"), tr("Mean absolute error"), tr("Bias")]
     header += [tr("RMS standardised error"), tr("Within 90% interval (%)")]
     header += [tr("Brier score at {cutoff:.4g}", cutoff=cutoff) for cutoff in cutoffs]
-    report.table(Table(header, [_row(*each) for each in ranked.items()]))
+    report.table(Table(header, [_row(each.name, scores) for each, scores in ranked.items()]))
     report.text(
         tr(
             "Errors are the estimate minus the truth. Standardised errors should have a root mean "
@@ -50,18 +51,19 @@ def report_ranking(
         accuracy.plot([0, 1], [0, 1], color="#888888", linewidth=1)
         for index, (method, shares) in enumerate(coverages.items()):
             line = ("-", "--", ":")[index // 7 % 3]
-            accuracy.plot([*_PROBABILITIES, 1], [*shares, 1], line, label=method)
+            accuracy.plot([*_PROBABILITIES, 1], [*shares, 1], line, label=method.name)
         accuracy.set(xlim=(0, 1), ylim=(0, 1), box_aspect=1, title=tr("Accuracy plot"))
         accuracy.set(xlabel=tr("Probability of the interval"), ylabel=tr("Share of samples inside"))
         if len(ranked) > 1:
             accuracy.legend(loc="upper left", bbox_to_anchor=(1, 1))
-        figure.suptitle(name, fontsize=11)
+        figure.suptitle(winner.name, fontsize=11)
 
     caption = tr(
         "The best method's estimates and errors. In the accuracy plot, a curve below the diagonal "
         "has intervals that are too narrow, and one above it has wider ones than it needs."
     )
-    numbers = Table.of_columns({"probability": _PROBABILITIES, **coverages})
+    columns = {method.key: shares for method, shares in coverages.items()}
+    numbers = Table.of_columns({"interval": _PROBABILITIES, **columns})
     report.plot(draw, caption, (9.6 + 2 * (len(ranked) > 1), 3.6), numbers)
 
 
@@ -79,12 +81,12 @@ def _row(method: str, scores: Scores) -> list[Any]:
     ]
 
 
-def _comparison(ranked: Mapping[str, Scores]) -> str:
+def _comparison(ranked: Mapping[Contender, Scores]) -> str:
     (first, best), (second, next_best), *_ = ranked.items()
     gains = next_best.crps - best.crps
     values = {
-        "first": first,
-        "second": second,
+        "first": first.name,
+        "second": second.name,
         "percent": 100 * gains.mean() / next_best.crps.mean(),
     }
     if gains.mean() > 2 * gains.std() / np.sqrt(len(gains)):

@@ -2,6 +2,7 @@
 
 from __future__ import annotations
 
+import textwrap
 from dataclasses import dataclass
 from typing import TYPE_CHECKING, Any
 
@@ -12,6 +13,7 @@ from ...core.validation.reproduction import LEVELS, GridAxis, Reproduction
 from ...core.variograms import Direction, Lags, experimental_variograms
 from ...core.variograms.experimental import classify
 from ..report import Report, Table
+from ..variography.report import distance_in
 from .expectations import Expectations
 
 if TYPE_CHECKING:
@@ -32,6 +34,7 @@ class Curves:
     """One variogram along one grid axis."""
 
     name: str
+    key: str  # its name in a table
     axis: GridAxis
     realized: np.ndarray  # (realizations, lag)
     model: np.ndarray | None
@@ -55,12 +58,11 @@ def gather_curves(
     for axis, plain, indicators in zip(axes, found.variograms, found.indicator_variograms):
         data = _sample_variograms(wanted, axis)
         model, models = wanted.variogram(axis.lags), wanted.indicator_variograms(axis.lags, shares)
-        column = [
-            Curves(quantity, axis, plain, model, 0 if model is None else wanted.sill, data[0])
-        ]
-        for k, name in enumerate(wanted.indicator_names):
+        sill = 0 if model is None else wanted.sill
+        column = [Curves(quantity, "value", axis, plain, model, sill, data[0])]
+        for k, (name, key) in enumerate(zip(wanted.indicator_names, wanted.indicator_keys)):
             model, sill = None if models is None else models[k], shares[k] * (1 - shares[k])
-            column.append(Curves(name, axis, indicators[:, k], model, sill, data[k + 1]))
+            column.append(Curves(name, key, axis, indicators[:, k], model, sill, data[k + 1]))
         columns.append(column[1:] if wanted.categories else column)
     return [list(row) for row in zip(*columns)]
 
@@ -97,13 +99,13 @@ def report_histogram(report: Report, found: Reproduction, wanted: Expectations, 
         cdf, means = figure.subplots(1, 2)
         low, high = np.percentile(found.quantiles, [5, 95], axis=0)
         cdf.fill_betweenx(LEVELS, low, high, alpha=0.3, lw=0, label=tr("90% of the realizations"))
-        cdf.plot(np.median(found.quantiles, axis=0), LEVELS, label=tr("Their median"))
+        cdf.plot(np.median(found.quantiles, axis=0), LEVELS, label=tr("Median of the realizations"))
         means.hist(found.means, bins=15, alpha=0.75)
         if wanted.samples is not None:
             label = tr("Declustered samples")
             cdf.plot(wanted.histogram.quantile(LEVELS), LEVELS, "--", color="black", label=label)
             means.axvline(wanted.samples.mean, linestyle="--", color="black")
-        cdf.set(xlabel=field, ylabel=tr("Share at most this value"), ylim=(0, 1))
+        cdf.set(xlabel=field, ylabel=tr("Share at or below"), ylim=(0, 1))
         cdf.legend(loc="lower right")
         means.set(xlabel=tr("Mean of a realization"), ylabel=tr("Realizations"))
         means.locator_params(axis="y", integer=True)
@@ -118,7 +120,6 @@ def report_histogram(report: Report, found: Reproduction, wanted: Expectations, 
 def report_variograms(report: Report, curves: list[list[Curves]], unit: str) -> None:
     shown = np.unique(np.linspace(0, len(curves) - 1, _MOST_PANELS).round().astype(int))
     directions = [tr("West to east"), tr("South to north"), tr("Vertical")]
-    label = tr("Distance ({unit})", unit=unit) if unit else tr("Distance")
 
     def draw(figure: Figure) -> None:
         grid = figure.subplots(
@@ -128,15 +129,15 @@ def report_variograms(report: Report, curves: list[list[Curves]], unit: str) -> 
             for axes, each in zip(row, curves[index]):
                 _draw_curves(axes, each)
             row[0].set_ylim(bottom=0)
-            row[0].set_ylabel(curves[index][0].name, wrap=True)
+            row[0].set_ylabel(textwrap.fill(curves[index][0].name, 20))
         for top, bottom, each in zip(grid[0], grid[-1], curves[0]):
             top.set_title(directions[each.axis.coordinate])
-            bottom.set(xlabel=label, xlim=(0, each.axis.distances[-1]))
+            bottom.set(xlabel=distance_in(unit), xlim=(0, each.axis.distances[-1]))
         entries = grid[-1, 0].get_legend_handles_labels()
         figure.legend(*entries, loc="outside upper center", ncols=4)
 
     rows = [
-        [each.name, directions[each.axis.coordinate], *numbers]
+        [each.key, "xyz"[each.axis.coordinate], *numbers]
         for each in (each for row in curves for each in row)
         for numbers in zip(
             each.axis.distances,
@@ -158,7 +159,7 @@ def _draw_curves(axes: Any, curves: Curves) -> None:
     distances = curves.axis.distances
     low, high = np.percentile(curves.realized, [5, 95], axis=0)
     axes.fill_between(distances, low, high, alpha=0.3, lw=0, label=tr("90% of the realizations"))
-    axes.plot(distances, curves.realized.mean(axis=0), label=tr("Their average"))
+    axes.plot(distances, curves.realized.mean(axis=0), label=tr("Mean of the realizations"))
     if curves.model is not None:
         axes.plot(distances, curves.model, color="C1", label=tr("Model"))
     if curves.data is not None:

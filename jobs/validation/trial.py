@@ -41,13 +41,10 @@ class Trial:
 
 @dataclass(frozen=True)
 class Contender:
+    key: str  # for tables and scripts, the same in every language
     name: str
     transform: str  # the one that its model describes
     prepare: Callable[[Trial], Predictor]
-
-
-# By each method's key: a Contender's transform and `prepare`.
-Recipes = dict[str, tuple[str, Callable[[Trial], Predictor]]]
 
 
 def with_normal_errors(result: Estimate) -> Normal:

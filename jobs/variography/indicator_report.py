@@ -11,7 +11,7 @@ from typing import TYPE_CHECKING, Any
 import numpy as np
 
 from ...core.messages import tr
-from ...core.variograms import Variogram, indicator_variograms
+from ...core.variograms import Variogram, experimental_indicator_variograms
 from ..inputs import Survey
 from ..report import Report, Table
 from .indicator_curves import Curve, ThresholdModel, is_gaussian, middle_model, model_name
@@ -43,7 +43,7 @@ class Matrix:
         kept = np.flatnonzero((below > 0) & (below < 1))
         thresholds, below = model.thresholds[kept], below[kept]
         sills = np.minimum.outer(below, below) - np.outer(below, below)
-        found = indicator_variograms(
+        found = experimental_indicator_variograms(
             sweep.points, values[sweep.rows], thresholds, sweep.lags, sweep.directions
         )
         return cls(sweep, thresholds, sills, found, model, kept)
@@ -206,7 +206,7 @@ def _numbers(matrices: Sequence[Matrix]) -> Table:
     rows = []
     for matrix in matrices:
         for found in matrix.variograms:
-            place = (matrix.sweep.label(found.direction), *matrix.sweep.angles(found.direction))
+            place = matrix.sweep.cells(found.direction)
             for a, b in combinations_with_replacement(range(len(matrix.thresholds)), 2):
                 sill = matrix.sills[a, b]
                 curve = sill * matrix.curve(a, b, found, found.distances)

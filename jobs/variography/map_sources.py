@@ -9,12 +9,12 @@ import numpy as np
 from rasterio.crs import CRS
 from rasterio.windows import Window
 
+from ...core.distributions import rank_scores
 from ...core.grid import Grid
 from ...core.messages import InputError, note, progress, tr, warn
 from ...core.samples import Samples
 from ...core.threads import memory_budget
 from ...core.variograms import Lags, VariogramMap, grid_variogram_map, point_variogram_map
-from ...core.variograms.fitting import rank_scores
 from ...core.variograms.lags import MAX_LAG_COUNT, survey_spans
 from ..inputs import InputRaster, Site, Survey, length_unit, parse_list, read_thresholds
 from .sweeps import MOST_PAIRS, affordable_rows
@@ -22,7 +22,6 @@ from .transforms import logarithms, quantity_name, transformed
 
 _AUTOMATIC_SIDE = 1000  # cells of a raster, after thinning
 _FFT_BYTES_PER_CELL = 100
-_EARTH_RADIUS = 6_371_000.0
 
 
 @dataclass(frozen=True, eq=False)
@@ -82,7 +81,7 @@ def map_of_raster(
         )
     grid = raster.site.grid
     west, south, east, north = grid.bounds
-    width, height, unit = _cell_lengths(grid, raster.crs)
+    width, height, unit = _cell_lengths(raster.site)
     step = _step(grid, width, lag)
     values = _thinned(raster, band, step)
     known = np.isfinite(values)
@@ -110,20 +109,20 @@ def _site(x: float, y: float, width: float, height: float, count: int, crs: CRS 
     return Site(Grid(x - side * width / 2, y + side * height / 2, width, height, side, side), crs)
 
 
-def _cell_lengths(grid: Grid, crs: CRS | None) -> tuple[float, float, str]:
-    if crs is None or not crs.is_geographic:
-        return grid.cell_width, grid.cell_height, length_unit(crs)
-    radians = crs.units_factor[1]
-    latitude = (grid.bounds[1] + grid.top) / 2 * radians
-    if abs(latitude) >= math.pi / 2:
+def _cell_lengths(site: Site) -> tuple[float, float, str]:
+    grid = site.grid
+    if site.crs is None or not site.in_degrees:
+        return grid.cell_width, grid.cell_height, length_unit(site.crs)
+    middle = (grid.bounds[1] + grid.top) / 2
+    if abs(middle * site.crs.units_factor[1]) >= math.pi / 2:
         raise InputError(
             "The raster is labelled as longitude and latitude, but its middle has y = {y:g}. "
             "Assign the CRS that it is really in.",
-            y=latitude / radians,
+            y=middle,
         )
     note("Degrees are not distances, so lags are in metres, true at the raster's middle latitude.")
-    metres = _EARTH_RADIUS * radians
-    return grid.cell_width * metres * math.cos(latitude), grid.cell_height * metres, "metre"
+    east, north = site.unit_lengths(middle)
+    return float(grid.cell_width * east), float(grid.cell_height * north), "metre"
 
 
 def _step(grid: Grid, cell: float, lag: float | None) -> int:

@@ -12,8 +12,9 @@ from ...core.messages import InputError, tr
 from ...core.models import Model
 from ...core.samples import Samples
 from ...core.variograms import Estimator, Variogram, drift_residuals, experimental_variograms
-from ..inputs import Survey, length_unit
+from ..inputs import Survey, length_unit, unit_symbol
 from ..report import Report, Table
+from ..report.content import grouped
 from .sweeps import Sweep, plan_sweeps
 from .transforms import quantity_name
 
@@ -37,7 +38,7 @@ class Panel:
     @classmethod
     def of(cls, sweep: Sweep, values: np.ndarray, model: Model, estimator: Estimator) -> Panel:
         found = experimental_variograms(
-            sweep.points, values[sweep.rows], sweep.lags, sweep.directions, estimator
+            sweep.points, values[sweep.rows], sweep.lags, sweep.directions, estimator=estimator
         )
         if estimator is Estimator.PAIRWISE_RELATIVE:
             return cls(sweep, found, estimator, None, None)
@@ -110,8 +111,11 @@ def require_pairs(variograms: Sequence[Variogram], sweeps: Sequence[Sweep]) -> N
 
 
 def distance_label(data: Survey) -> str:
-    unit = length_unit(data.crs)
-    return tr("Distance ({unit})", unit=unit) if unit else tr("Distance")
+    return distance_in(length_unit(data.crs))
+
+
+def distance_in(unit: str) -> str:
+    return tr("Distance ({unit})", unit=unit_symbol(unit)) if unit else tr("Distance")
 
 
 def draw_panel(axes: Any, panel: Panel, top: float) -> None:
@@ -148,7 +152,7 @@ def draw_pairs(axes: Any, sweep: Sweep, variograms: Sequence[Variogram], label: 
         axes.stairs(heights, edges, fill=True, color=f"C{index}", alpha=0.7, lw=0, label=name)
     axes.set(xlabel=label, ylabel=tr("Pairs"), xlim=(0, sweep.lags.reach))
     axes.set_ylim(0, 1.05 * max(3, *(variogram.pairs.max() for variogram in variograms)))
-    axes.yaxis.set_major_formatter("{x:,.0f}")
+    axes.yaxis.set_major_formatter(lambda value, _: grouped(value))
     axes.locator_params(axis="y", nbins=3, integer=True)
 
 
@@ -180,7 +184,6 @@ def _numbers(panels: Sequence[Panel]) -> Table:
             curve = np.full(len(found.pairs), np.nan)
             if panel.model:
                 curve = panel.sweep.curve(panel.model, found.direction, found.distances)
-            place = (panel.sweep.label(found.direction), *panel.sweep.angles(found.direction))
             lags = zip(found.distances, found.pairs, found.values, curve)
-            rows += [(*place, *lag) for lag in lags if lag[1]]
+            rows += [(*panel.sweep.cells(found.direction), *lag) for lag in lags if lag[1]]
     return Table(["direction", "azimuth", "dip", "lag", "pairs", "experimental", "model"], rows)

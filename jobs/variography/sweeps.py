@@ -15,7 +15,7 @@ from ...core.models import Model, Structure
 from ...core.models.structure import rotation
 from ...core.variograms import Direction, Lags
 from ...core.variograms.lags import DEFAULT_LAG_COUNT, survey_spans
-from ..inputs import parse_list
+from ..inputs import parse_numbers
 
 MOST_DIRECTIONS = 7
 # Pairs that a variogram algorithm visits (some ten seconds), and that a side plot does.
@@ -38,16 +38,13 @@ class Sweep:
     along_strings: bool = False
 
     def label(self, direction: Direction) -> str:
-        azimuth, dip = round(direction.azimuth, 1), round(direction.dip, 1)
         if self.along_strings:
             return tr("Along the strings")
         if direction.is_vertical:
             return tr("Vertical")
         if direction.takes_every_azimuth:
             return tr("All directions") if direction.takes_every_pair else tr("Horizontal")
-        if dip:
-            return tr("Azimuth {azimuth:g}°, dip {dip:g}°", azimuth=azimuth, dip=dip)
-        return tr("Azimuth {azimuth:g}°", azimuth=azimuth)
+        return direction_label(round(direction.azimuth, 1), round(direction.dip, 1))
 
     def curve(self, model: Model, direction: Direction, distances: np.ndarray) -> np.ndarray:
         """The model along a direction's axis, or its mean over the compass if it has none."""
@@ -64,6 +61,29 @@ class Sweep:
             None if direction.takes_every_azimuth else direction.azimuth,
             direction.dip if has_dip else None,
         )
+
+    def cells(self, direction: Direction) -> tuple[str, float | None, float | None]:
+        """A table's columns direction, azimuth and dip, which are the same in every language."""
+        azimuth, dip = self.angles(direction)
+        if self.along_strings:
+            kind = "strings"
+        elif direction.is_vertical:
+            kind = "vertical"
+        elif direction.takes_every_azimuth:
+            kind = "all" if direction.takes_every_pair else "horizontal"
+        else:
+            kind = direction_key(direction.azimuth, direction.dip)
+        return kind, azimuth, dip
+
+
+def direction_label(azimuth: float, dip: float) -> str:
+    if dip:
+        return tr("Azimuth {azimuth:g}°, dip {dip:g}°", azimuth=azimuth, dip=dip)
+    return tr("Azimuth {azimuth:g}°", azimuth=azimuth)
+
+
+def direction_key(azimuth: float, dip: float) -> str:
+    return f"azimuth {azimuth:g} dip {dip:g}" if dip else f"azimuth {azimuth:g}"
 
 
 def plan_sweeps(
@@ -161,9 +181,8 @@ def _directions(
 
 
 def read_azimuths(text: str) -> list[float]:
-    entries = parse_list(text, "AZIMUTHS")
-    azimuths = list(dict.fromkeys(number for number, _ in entries))
-    if len(azimuths) > MOST_DIRECTIONS or any(percentile for _, percentile in entries):
+    azimuths = list(dict.fromkeys(parse_numbers(text, "AZIMUTHS")))
+    if len(azimuths) > MOST_DIRECTIONS:
         raise InputError(
             "AZIMUTHS takes up to {limit} angles in degrees, such as 0 45 90 135.",
             limit=MOST_DIRECTIONS,

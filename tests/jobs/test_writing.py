@@ -1,37 +1,57 @@
-"""Rasters, tables and reports as they are written, and read again."""
+"""Rasters, tables and reports as they are written."""
 
 import csv
 import gc
 import io
+import re
 import subprocess
 import sys
 import tracemalloc
-from pathlib import Path
 from types import SimpleNamespace
 from xml.etree import ElementTree
 
 import numpy as np
 import pytest
-import rasterio
 import shapely
 from rasterio.crs import CRS
 
-from indikrig.core.distributions import Histogram
 from indikrig.core.grid import Grid
+from indikrig.core.kriging import OrderCorrections
 from indikrig.core.messages import InputError, listening, progress
+from indikrig.core.models import IndicatorModel
 from indikrig.jobs import inputs, outputs
-from indikrig.jobs.inputs.models import read_model_file
+from indikrig.jobs.formats import datasets
+from indikrig.jobs.indicators.order_report import report_corrections
 from indikrig.jobs.outputs import Layer, write_maps
-from indikrig.jobs.report import Table
+from indikrig.jobs.report import Report, Table
+from support.jobs import asking
 
-FORMATS = Path(__file__).parents[1] / "fixtures" / "formats"
 SITE = inputs.Site(Grid(0, 50, 10, 10, 4, 5, 100, 2, 3), CRS.from_epsg(32631))
-HISTOGRAM = Histogram([0, 10], [0, 1])
 
 
-def asking(folder, **files):
-    wanted = {name: str(folder / file) for name, file in files.items()}
-    return {"algorithm": "test", "title": "Test", "parameters": {}, "wanted": wanted}
+@pytest.mark.parametrize("recognised", [True, False])
+def test_many_bands_are_read_and_written_whatever_rasterio_holds(tmp_path, monkeypatch, recognised):
+    if not recognised:
+        monkeypatch.setattr(datasets, "_PER_BAND", ("dtypes", "renamed"))
+    values = np.random.default_rng(0).random((70, 3, 5, 4)).astype(np.float32)
+    made = outputs.Outputs(asking(tmp_path, OUTPUT="many.tif"))
+    with made.raster("OUTPUT", SITE, outputs.realization_layer("f", 70)) as writer:
+        writer.write_items(0, values)
+    with inputs.UncertaintyRaster(tmp_path / "many.tif") as raster:
+        np.testing.assert_array_equal(raster.read(), values)
+        assert (raster.dataset.dtypes is raster.dataset.dtypes) == recognised
+
+
+@pytest.mark.parametrize(
+    ("size", "level", "words"),
+    [(0.003, "note", "no action.* 0.0024 on average"), (0.1, "warning", "large.* 80%.* 0.10 on")],
+)
+def test_order_corrections_are_judged_by_their_size(size, level, words):
+    heard, counts = {}, np.array([80, 80])
+    made = OrderCorrections(100, counts, size * counts, np.array([0.2, 0.2]))
+    with listening(SimpleNamespace(message=heard.__setitem__)):
+        report_corrections(Report("", {}, {}), IndicatorModel([1, 2], [0.3, 0.6], "sph(9)"), made)
+    assert list(heard) == [level] and re.search(words, str(heard[level]))
 
 
 def test_rows_and_items_give_the_same_file(tmp_path):
@@ -132,44 +152,3 @@ def test_plots_show_dollars_and_logarithms_as_text(tmp_path):
 def test_matplotlib_is_loaded_only_for_plots(site):
     code = "import sys, indikrig.jobs.indicatorsimulation; sys.exit('matplotlib' in sys.modules)"
     assert subprocess.run([sys.executable, "-c", code], cwd=site).returncode == 0
-
-
-def test_version_1_files_still_open():
-    saved = read_model_file(str(FORMATS / "model-1.json"))
-    assert (saved.unit, saved.transform) == ("metre", "indicator")
-    assert saved.model.thresholds.tolist() == [2, 5]
-    assert saved.model.models[1].text() == "0.05 nug + 0.2 sph(60, 30, azimuth=160)"
-
-    with inputs.UncertaintyRaster(FORMATS / "distribution-1.tif") as raster:
-        assert (raster.field, raster.kind, raster.crs.to_epsg()) == ("lead", "distribution", 32631)
-        local = raster.uncertainty()
-    np.testing.assert_allclose(local.exceedance(3.5), [[0.5, np.nan]])
-    np.testing.assert_allclose(local.mean(), [[0.25 * 1 + 0.5 * 3.5 + 0.25 * 7.5, np.nan]])
-
-    with inputs.UncertaintyRaster(FORMATS / "realizations-1.tif") as raster:
-        assert (raster.count, raster.facts["seed"]) == (3, 7)
-        assert raster.site.grid.centres()[:, 2].tolist() == [101, 101, 103, 103]
-        assert raster.uncertainty().mean().ravel().tolist() == [4, 5, 6, 7]
-
-
-def test_damaged_newer_and_edited_rasters_are_refused(tmp_path):
-    path, site = tmp_path / "d.tif", inputs.Site(Grid(0, 99, 1, 1, 99, 99), None)
-
-    def written(**tags):
-        made = outputs.Outputs(asking(tmp_path, OUTPUT="d.tif"))
-        cdf = np.full((2, 99, 99), 0.5)
-        outputs.write_distributions(made, lambda _: cdf, "f", site, np.array([2, 5]), HISTOGRAM)
-        with rasterio.open(path, "r+") as file:
-            file.update_tags(**tags)
-        return path.read_bytes()
-
-    faults = {
-        "d.tif cannot be read": written()[:30_000],
-        "d.tif has format version 2": written(INDIKRIG_VERSION="2"),
-        "d.tif cannot be read.*probabilities": written(INDIKRIG_HISTOGRAM='{"values": [1]}'),
-        "unedited": written(INDIKRIG_COUNT="3"),
-    }
-    for cause, content in faults.items():
-        path.write_bytes(content)
-        with pytest.raises(InputError, match=cause), inputs.UncertaintyRaster(path) as raster:
-            raster.uncertainty()

@@ -15,11 +15,12 @@ import indikrig
 from indikrig.algorithms.settings import engine_settings
 from indikrig.engine.interpreter import find_interpreter
 from support.cluster import Cluster
+from support.inputs import EXTENT
 from support.layers import csv_layer, read_raster
 from support.processes import wait_until
 from support.programs import script
 from support.running import Log
-from support.soil import EXTENT, NESTED, XY, covariate_raster
+from support.soil import NESTED, XY, covariate_raster
 
 INDICATORS = {"THRESHOLDS": "80 200", "MODEL": "0.1 nug + 0.9 sph(900) | 0.3 nug + 0.7 sph(500)"}
 

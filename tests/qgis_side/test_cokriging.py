@@ -1,6 +1,5 @@
 """Cokriging, merged covariates, cosimulation and cross variograms, through QGIS."""
 
-import csv
 from pathlib import Path
 
 import numpy as np
@@ -8,10 +7,11 @@ import pytest
 from qgis.core import QgsProcessingException
 
 from support import cokriging as cases
+from support.examples import soil_table
 from support.inputs import EXTENT, NORTH, WEST, tag, transformed, write_raster
-from support.layers import point_layer, read_columns, read_raster
+from support.layers import point_layer, read_columns, read_raster, read_rows
 
-SOIL = cases.read(cases.ROOT / "examples" / "soil.csv")
+SOIL = soil_table()
 XY, LEAD, ARSENIC = np.column_stack([SOIL["x"], SOIL["y"]]), SOIL["lead"], SOIL["arsenic"]
 GRID = {"EXTENT": EXTENT, "CELL_SIZE": 50}
 CELLS = (WEST, 50, 0, NORTH, 0, -50)
@@ -128,8 +128,7 @@ def test_the_saved_lmc_is_the_automatic_one_and_beats_kriging(run, tmp_path, sha
         found = at_points(run("cokriging", **data, METHOD=4, **model))
         np.testing.assert_allclose(found, at_points(automatic), rtol=1e-9)
     assert np.std(found[0] - lead[hidden]) < 0.9 * np.std(plain - lead[hidden])
-    with open(paths["OUTPUT_TABLE"], encoding="utf-8") as file:
-        kinds = {(row["first"], row["second"]) for row in csv.DictReader(file)}
+    kinds = {(row["first"], row["second"]) for row in read_rows(paths["OUTPUT_TABLE"])}
     assert kinds == {("lead", "lead"), ("lead", "arsenic"), ("arsenic", "arsenic")}
 
 
@@ -137,8 +136,7 @@ def test_the_plotted_cross_variogram_is_half_the_mean_product(run, soil, tmp_pat
     options = {"MODEL": cases.MODELS["soil"], "LAG": 100, "LAG_COUNT": 3}
     paths = {"OUTPUT_TABLE": tmp_path / "t.csv", "OUTPUT_HTML": tmp_path / "r.html"}
     run("variogram", **soil, SECONDARY_FIELDS=["arsenic"], **options, **paths)
-    with open(paths["OUTPUT_TABLE"], encoding="utf-8") as file:
-        rows = [row for row in csv.DictReader(file) if row["first"] != row["second"]]
+    rows = [row for row in read_rows(paths["OUTPUT_TABLE"]) if row["first"] != row["second"]]
     lags = np.ceil(np.linalg.norm(XY[:, None] - XY, axis=-1) / 100)
     products = np.subtract.outer(LEAD, LEAD) * np.subtract.outer(ARSENIC, ARSENIC) / 2
     expected = [products[lags == k].mean() for k in (1, 2, 3)]
@@ -252,8 +250,7 @@ def test_multivariate_simulation_of_fields_with_gaps(run, tmp_path, method):
     np.testing.assert_allclose(arsenic.at(*XY[2:150:6].T) / ARSENIC[2:150:6], 1, rtol=1e-6)
     chance = read_raster(tmp_path / "p.tif").values[0]
     np.testing.assert_allclose(chance, (lead.values > 200).mean(axis=0), atol=1e-6)
-    with open(paths["OUTPUT_TABLE"], encoding="utf-8") as file:
-        (row,) = csv.DictReader(file)
+    (row,) = read_rows(paths["OUTPUT_TABLE"])
     logs = np.corrcoef(np.log(lead.values).ravel(), np.log(arsenic.values).ravel())[0, 1]
     assert float(row["target"]) > 0.7 and logs == pytest.approx(float(row["reached"]), abs=0.04)
     assert out["CORRELATION_ERROR"] < 0.05
@@ -270,8 +267,8 @@ def test_an_unconditional_run_repairs_and_reports_the_matrix(run, tmp_path):
     options = {"MODEL": "sph(900) | sph(150) | sph(150)", "CORRELATIONS": "0.4 0.4 -0.5", **GRID}
     out = run("multivariatesimulation", **options, OUTPUT=tmp_path, OUTPUT_HTML=tmp_path / "r.html")
     assert "not positive definite: its smallest eigenvalue is -0." in out.warnings
-    assert len(list(Path(out["OUTPUT"]).glob("variable ?.tif"))) == 3
-    assert "variable 2 × variable 3" in (tmp_path / "r.html").read_text("utf-8")
+    assert len(list(Path(out["OUTPUT"]).glob("Z?.tif"))) == 3
+    assert "Z2 × Z3" in (tmp_path / "r.html").read_text("utf-8")
 
 
 @pytest.mark.parametrize(

@@ -70,3 +70,12 @@ def test_scores_go_there_and_back(run, tmp_path):
     with pytest.raises(QgsProcessingException, match="t.json is damaged"):
         run("backtransform", INPUT=stack, TRANSFORM=transform, OUTPUT=tmp_path / "again.tif")
     assert not (tmp_path / "again.tif").exists()
+
+
+def test_classes_are_not_taken_for_scores(run, tmp_path):
+    layer = point_layer([(0, 0), (9, 1), (2, 8), (8, 9)], v=[1, 2, 2, 1])
+    given = {"INPUT": layer, "FIELD": "v"}
+    run("normalscore", **given, OUTPUT_TRANSFORM=tmp_path / "t.json")
+    classes = run("indicatorkriging", **given, CATEGORICAL=True, MODEL="sph(9)", CELL_SIZE=3)
+    with pytest.raises(QgsProcessingException, match="holds classes"):
+        run("backtransform", INPUT=classes["OUTPUT"], TRANSFORM=tmp_path / "t.json")

@@ -1,6 +1,5 @@
 """Work in 3-D, and the string corrections, through QGIS."""
 
-import csv
 from pathlib import Path
 
 import numpy as np
@@ -10,7 +9,7 @@ from qgis.core import QgsProcessingException
 
 from support.holes import drillholes
 from support.inputs import box, ring, tag, wkt_layer
-from support.layers import csv_layer, point_layer, read_columns, read_raster
+from support.layers import csv_layer, point_layer, read_columns, read_raster, read_rows
 
 POINTS, VALUES, HOLES = drillholes(regular=True)
 POINTS = POINTS + [500000, 5600000, 100]
@@ -38,11 +37,6 @@ def at_samples(path):
     return columns.reshape(-1, 12, len(POINTS))[:, LEVELS, np.arange(len(POINTS))]
 
 
-def rows_of(path):
-    with open(path, encoding="utf-8") as file:
-        return list(csv.DictReader(file))
-
-
 @pytest.mark.parametrize("name", ["kriging", "inversedistance"])
 def test_estimates_have_one_band_per_level_from_either_kind_of_height(run, holes, name, tmp_path):
     out = run(name, **holes, **GRID, MODEL=MODEL, OUTPUT=tmp_path / "z.tif")
@@ -58,14 +52,14 @@ def test_estimates_have_one_band_per_level_from_either_kind_of_height(run, holes
 def test_vertical_and_down_hole_variograms_are_those_of_the_pairs(run, holes, tmp_path):
     options = {"STRING_FIELD": "hole", "VERTICAL_LAG": 2, "LAG_COUNT": 5, "MODEL": MODEL}
     out = run("variogram", **holes, **options, OUTPUT_TABLE=tmp_path / "v.csv")
-    rows, strings = rows_of(out["OUTPUT_TABLE"]), VALUES.reshape(9, 12)
+    rows, strings = read_rows(out["OUTPUT_TABLE"]), VALUES.reshape(9, 12)
     expected = [np.mean((strings[:, k:] - strings[:, :-k]) ** 2) / 2 for k in range(1, 6)]
     assert (
         "Along the strings: 15 lags of 2."
         in run("variogram", **holes, STRING_FIELD="hole", MODEL=MODEL).log
     )
-    for direction in ("Vertical", "Along"):
-        found = [float(r["experimental"]) for r in rows if r["direction"].startswith(direction)]
+    for direction in ("vertical", "strings"):
+        found = [float(r["experimental"]) for r in rows if r["direction"] == direction]
         assert_allclose(found, expected)
 
 
@@ -121,7 +115,7 @@ def test_the_weights_of_a_transect_are_plotted_and_used(
         OUTPUT_POINTS="memory:",
         OUTPUT_TABLE=tmp_path / "weights.csv",
     )
-    rows, point = rows_of(out["OUTPUT_TABLE"]), read_columns(out.layer("OUTPUT_POINTS"))
+    rows, point = read_rows(out["OUTPUT_TABLE"]), read_columns(out.layer("OUTPUT_POINTS"))
     plain, corrected = ([float(row[key]) for row in rows] for key in ("kriging", "corrected"))
     assert_allclose(plain, [0.4695, 0.0678, 0.0647, 0.0581, 0.0495, 0.0403, 0.2502], atol=5e-5)
     assert_allclose([*corrected, *point["variance"]], [*weights, variance], atol=5e-5)
@@ -153,7 +147,7 @@ def test_the_report_shows_the_weights_along_the_holes(run, holes, tmp_path):
     )
     page = Path(out["OUTPUT_HTML"]).read_text()
     assert "Weights at 500015, 5600022, 91" in page and "vertical section" in page
-    used = [row["string"] for row in rows_of(out["OUTPUT_TABLE"]) if float(row["corrected"])]
+    used = [row["string"] for row in read_rows(out["OUTPUT_TABLE"]) if float(row["corrected"])]
     assert len(used) == 24 and used.count("DH-1") == 5
 
 
@@ -171,7 +165,7 @@ def test_corrections_are_cross_validated_by_whole_holes(run, holes, tmp_path):
     common = {**holes, "MODEL": MODEL, "STRING_FIELD": "hole"}
     out = run("crossvalidation", **common, SCHEME=4, STRING_CORRECTION=[2], OUTPUT="memory:")
     columns = {name: np.array(each) for name, each in read_columns(out.layer()).items()}
-    assert out["BEST"] == "Ordinary kriging (finite domain I)"
+    assert out["BEST"] == "ordinary (finite domain I)"
     assert len(set(zip(columns["hole"], columns["fold"]))) == len(set(columns["fold"])) == 9
     others = point_layer(POINTS[12:], grade=VALUES[12:])
     options = {"MODEL": MODEL, "STRING_CORRECTION": 2, "OUTPUT_POINTS": "memory:"}
@@ -182,7 +176,7 @@ def test_corrections_are_cross_validated_by_whole_holes(run, holes, tmp_path):
     assert_allclose(columns["estimate"][:12], expected)
     table = tmp_path / "accuracy.csv"
     run("crossvalidation", **common, METHOD=[0, 1], STRING_CORRECTION=[0, 1, 7], OUTPUT_TABLE=table)
-    assert len(rows_of(table)[0]) == 1 + 6
+    assert len(read_rows(table)[0]) == 1 + 6
     for options, cause in (
         ({"SCHEME": 4}, "STRING_FIELD"),
         ({"METHOD": [6], "STRING_CORRECTION": [1]}, "apply to kriging"),

@@ -46,7 +46,7 @@ def test_a_spreadsheets_csv_becomes_a_layer(run, write, tmp_path, output):
     assert (columns["Site"], columns["Zn"]) == (["Zoë", "B"], [1022.5, None])
     for finding in (
         "UTF-16",
-        "semicolons",
+        "separated by “;”",
         "is the comma",
         "on line 2",
         "x is read from “Easting”",

@@ -1,6 +1,5 @@
 """Cokriging, ordered simulation, soft data, classes and covariates, through QGIS."""
 
-import csv
 import json
 
 import numpy as np
@@ -10,7 +9,7 @@ from scipy.special import ndtri
 from scipy.stats import multivariate_normal
 
 from support.inputs import EXTENT, LEAD, NORTH, WEST, XY, tag, write_raster
-from support.layers import point_layer, read_columns, read_raster
+from support.layers import point_layer, read_columns, read_raster, read_rows
 
 LIMITS = np.array([50.0, 80.0, 150.0])
 GRID = {"EXTENT": EXTENT, "CELL_SIZE": 100}
@@ -92,8 +91,7 @@ def test_a_saved_fit_gives_what_the_method_fits_itself(
     fitting = {"INPUT": soil, "FIELD": "lead", "THRESHOLDS": "50 80 150"}
     run("indicatorvariograms", **fitting, FIT=fit, OUTPUT_MODEL=path, OUTPUT_TABLE=table)
     assert json.loads(path.read_text())["kind"] == kind
-    with open(table) as file:
-        rows = [row for row in csv.DictReader(file) if row["model"]]
+    rows = [row for row in read_rows(table) if row["model"]]
     assert len({(row["threshold_1"], row["threshold_2"]) for row in rows}) == modelled
 
     own = at_points(run, **fitting, **GRID, METHOD=method, COREGIONALIZATION=1)

@@ -7,8 +7,10 @@ import pytest
 from numpy.testing import assert_allclose, assert_array_equal
 from qgis.core import QgsProcessingException
 
+from support.examples import gstat
+from support.inputs import EXTENT
 from support.layers import csv_layer, point_layer, read_columns, read_raster
-from support.soil import COVARIATE, EXTENT, LOGS, NESTED, XY, covariate_raster, gstat
+from support.soil import COVARIATE, LOGS, NESTED, XY, covariate_raster
 
 EXPECTED = gstat("kriging_soil")
 TARGETS = np.column_stack([EXPECTED["x"], EXPECTED["y"]])
@@ -155,9 +157,3 @@ def test_unconditional_realizations_have_the_mean_and_sill_and_repeat(run, tmp_p
     assert first.shape == (100, 44, 60)
     assert_allclose([first.mean(), first.var()], [10, 4], rtol=0.02)
     assert_array_equal(first, second)
-
-
-def test_a_cokriging_system_past_the_limit_is_refused(run, soil):
-    thresholds = " ".join(f"p{percent}" for percent in range(5, 100, 8))
-    with pytest.raises(QgsProcessingException, match="equations, and the limit is 2,000"):
-        run("indicatorkriging", **soil, METHOD=3, THRESHOLDS=thresholds, MAX_NEIGHBOURS=200)

@@ -4,7 +4,8 @@ import numpy as np
 import pytest
 from qgis.core import QgsProcessingException
 
-from support.layers import point_layer, read_columns, read_coordinates, read_raster
+from support.inputs import box, ring, wkt_layer
+from support.layers import point_layer, read_columns, read_coordinates, read_raster, read_rows
 from support.stacks import shape_layer, write_stack
 
 VALUES = np.random.default_rng(0).lognormal(0, 0.5, (40, 6, 8)).astype(np.float32) * np.arange(1, 9)
@@ -117,6 +118,13 @@ def test_zones_weigh_parts_of_cells(run, stack, tmp_path):
     assert "&lt;b&gt;0" in report.read_text()
 
 
+def test_a_zone_without_a_number_has_no_name(run, stack, tmp_path):
+    shapes = [f"POLYGON({ring(box(west, 0, west + 20, 20))})" for west in (0, 30)]
+    zones, table = wkt_layer("Polygon", shapes, number=[0, np.nan]), tmp_path / "zones.csv"
+    run("zonalrisk", INPUT=stack, ZONES=zones, NAME_FIELD="number", CUTOFF=4, OUTPUT_TABLE=table)
+    assert [row["zone"] for row in read_rows(table)] == ["0", ""]
+
+
 def test_zones_measure_volumes_in_3d_and_square_metres_in_degrees(run, drilled, tmp_path):
     zone = shape_layer(["POLYGON((0 0, 60 0, 60 50, 0 50, 0 0))"])
     out = run("zonalrisk", INPUT=drilled / "simulated.tif", ZONES=zone)
@@ -196,6 +204,7 @@ def test_wrong_input_is_named(run, stack, drilled, tmp_path):
             "does not hold realizations",
         ),
         ("connectivity", {"SOURCES": far}, "No shape of"),
+        ("connectivity", {"AZIMUTHS": "0 p90"}, "AZIMUTHS takes plain numbers"),
         ("nextsamples", {"CUTOFF": 1e6}, "no sample would help"),
     ]:
         with pytest.raises(QgsProcessingException, match=message):

@@ -1,15 +1,17 @@
 """Cross-validation and the check of realizations, through QGIS."""
 
-import csv
 from pathlib import Path
 
 import numpy as np
 import pytest
 from numpy.testing import assert_allclose
-from qgis.core import QgsApplication, QgsProcessingException
+from qgis.core import QgsProcessingException
 
-from support.layers import point_layer, read_columns
-from support.soil import COVARIATE, EXTENT, LOGS, NESTED, XY, covariate_raster, gstat
+from indikrig.jobs.validation.names import method_names
+from support.examples import gstat
+from support.inputs import EXTENT
+from support.layers import point_layer, read_columns, read_rows
+from support.soil import COVARIATE, LOGS, NESTED, XY, covariate_raster
 
 MODEL = "0.1 nug + 0.9 sph(900)"
 
@@ -42,14 +44,13 @@ def test_a_fold_is_predicted_as_a_hold_out_layer_would_be(run, scheme):
 
 @pytest.mark.parametrize("scheme", [0, 1])
 def test_all_methods_are_ranked_on_the_same_folds(run, tmp_path, scheme):
-    algorithm = QgsApplication.processingRegistry().algorithmById("indikrig:crossvalidation")
-    names = algorithm.parameterDefinition("METHOD").options()
+    names = list(method_names())
     raster = covariate_raster(tmp_path, XY, 75 * np.exp(1.5 * np.exp(-COVARIATE / 0.35)))
     common = {"INPUT": point_layer(XY, lead=np.exp(LOGS)), "FIELD": "lead", "CUTOFF": 200}
     common.update(SCHEME=scheme, FOLDS=3, DRIFT=[raster], OUTPUT_TABLE=tmp_path / "accuracy.csv")
     common.update(SECONDARY=[raster])
     out = run("crossvalidation", **common, METHOD=list(range(len(names))))
-    header = next(csv.reader((tmp_path / "accuracy.csv").read_text().splitlines()))
+    header = list(read_rows(tmp_path / "accuracy.csv")[0])
     assert sorted(header[1:]) == sorted(names) and header[1] == out["BEST"]
     best, worst = (
         run("crossvalidation", **common, METHOD=[names.index(header[place])]) for place in (1, -1)

@@ -1,15 +1,14 @@
-import csv
 import json
 from pathlib import Path
 
 import numpy as np
 import pytest
 from numpy.testing import assert_allclose
-from osgeo import gdal, osr
 from qgis.core import QgsProcessingException
 
 from indikrig.core.models import Model
-from support.layers import csv_layer, point_layer, read_raster
+from support.inputs import write_raster
+from support.layers import csv_layer, point_layer, read_raster, read_rows
 
 FIXTURES = Path(__file__).parents[1] / "fixtures" / "gstat"
 FIXTURE_LAGS = {"LAG": 45, "LAG_COUNT": 10}
@@ -30,11 +29,6 @@ def table(run, tmp_path):
     return rows_of
 
 
-def read_rows(path):
-    with open(path, encoding="utf-8") as file:
-        return list(csv.DictReader(file))
-
-
 def column(rows, name, **wanted):
     chosen = [row for row in rows if all(row[key] == value for key, value in wanted.items())]
     assert chosen, wanted
@@ -43,19 +37,6 @@ def column(rows, name, **wanted):
 
 def gstat(case, **wanted):
     return column(read_rows(FIXTURES / "variograms.csv"), "gamma", case=case, **wanted)
-
-
-def write_raster(path, values, transform, epsg=32631):
-    rows, columns = values.shape
-    dataset = gdal.GetDriverByName("GTiff").Create(str(path), columns, rows, 1, gdal.GDT_Float32)
-    reference = osr.SpatialReference()
-    reference.ImportFromEPSG(epsg)
-    dataset.SetProjection(reference.ExportToWkt())
-    dataset.SetGeoTransform(transform)
-    dataset.GetRasterBand(1).SetNoDataValue(-9999)
-    dataset.GetRasterBand(1).WriteArray(np.nan_to_num(values, nan=-9999))
-    dataset.FlushCache()
-    return path
 
 
 def streaks(side=120):
@@ -78,7 +59,7 @@ def test_a_layer_and_a_field_give_a_model_a_report_and_a_plot(run, soil, tmp_pat
     page = paths["OUTPUT_HTML"].read_text("utf-8")
     assert model.text() in page and page.count("data:image/png") == 2
     assert "<svg" in paths["OUTPUT_PLOT"].read_text() and not out.warnings
-    with pytest.raises(QgsProcessingException, match="transform “normal score”"):
+    with pytest.raises(QgsProcessingException, match="transform “Normal score”"):
         run("variogram", INPUT=soil, FIELD="lead", MODEL_FILE=paths["OUTPUT_MODEL"])
 
 
@@ -121,8 +102,8 @@ def test_drillholes_get_horizontal_vertical_and_down_hole_variograms(table):
     layer = point_layer(points, v=values.ravel(), hole=[f"H{k // 12}" for k in range(180)])
     rows = table("variogram", INPUT=layer, FIELD="v", STRING_FIELD="hole", VERTICAL_LAG=1)
     expected = [np.mean((values[:, k:] - values[:, :-k]) ** 2) / 2 for k in range(1, 12)]
-    assert_allclose(column(rows, "experimental", direction="Along the strings"), expected)
-    assert_allclose(column(rows, "experimental", direction="Vertical")[:3], expected[:3])
+    assert_allclose(column(rows, "experimental", direction="strings"), expected)
+    assert_allclose(column(rows, "experimental", direction="vertical")[:3], expected[:3])
     assert column(rows, "lag", dip="0").max() > 50
 
 
@@ -174,7 +155,7 @@ def test_the_map_of_points_matches_gstat(run, soil, tmp_path):
 
 def test_the_map_of_a_raster_finds_its_streaks(run, tmp_path):
     field, path = streaks(), tmp_path / "map.tif"
-    raster = write_raster(tmp_path / "in.tif", field, (5e5, 10, 0, 56e5, 0, -10))
+    raster = write_raster(tmp_path / "in.tif", field, (5e5, 10, 0, 56e5, 0, -10), no_data=-9999)
     out = run("variogrammap", RASTER=raster, OUTPUT=path, OUTPUT_HTML=tmp_path / "r.html")
     assert out["AZIMUTH"] == pytest.approx(45, abs=4)
     assert 150 < out["MAJOR_RANGE"] < 350 and out["MAJOR_RANGE"] > 3 * out["MINOR_RANGE"]
@@ -189,7 +170,8 @@ def test_the_map_of_a_raster_finds_its_streaks(run, tmp_path):
 
 
 def test_a_raster_in_degrees_gets_true_azimuths_and_metres(run, tmp_path):
-    raster = write_raster(tmp_path / "in.tif", streaks(), (10, 1e-3, 0, 60.06, 0, -1e-3), 4326)
+    cells = (10, 1e-3, 0, 60.06, 0, -1e-3)
+    raster = write_raster(tmp_path / "in.tif", streaks(), cells, "EPSG:4326", no_data=-9999)
     out = run("variogrammap", RASTER=raster, OUTPUT=tmp_path / "map.tif")
     assert out["AZIMUTH"] == pytest.approx(26.6, abs=4) and 1500 < out["MAJOR_RANGE"] < 3500
 

@@ -1,10 +1,9 @@
 """The cases of tests/fixtures/gstat/cokriging.R."""
 
-from pathlib import Path
-
 import numpy as np
 
-ROOT = Path(__file__).resolve().parents[2]
+from support import examples
+
 MODELS = {
     "soil": "900 nug + 6000 sph(900) | 20 nug - 90 sph(900) | 1 nug + 5 sph(900)",
     "meuse": "0.05 nug + 0.59 sph(900) | 0.045 nug + 0.54 sph(900) | 0.04 nug + 0.35 sph(900)"
@@ -15,17 +14,13 @@ MODELS = {
 MEANS = {"soil": [130, -10], "meuse": [5.9, 4.8, 3.5], "walker": [270, 280]}
 
 
-def read(path):
-    return np.genfromtxt(path, delimiter=",", names=True)
-
-
 def survey(case, shared=None):
     """The places, and the values (V, n) with NaN where one is missing."""
     if case == "soil":
-        soil = read(ROOT / "examples" / "soil.csv")
+        soil = examples.soil_table()
         lead = np.where(np.arange(len(soil)) % 3 == 0, soil["lead"], np.nan)
         return np.column_stack([soil["x"], soil["y"]]), np.array([lead, -soil["arsenic"]])
-    table = read(shared / "data" / f"{case}.csv")
+    table = examples.read_table(shared / "data" / f"{case}.csv")
     if case == "walker":
         return np.column_stack([table["X"], table["Y"]]), np.array([table["U"], table["V"]])
     logs = np.log([table["zinc"], table["lead"], table["copper"]])
@@ -34,8 +29,7 @@ def survey(case, shared=None):
 
 def gstat(case, simple, count):
     """The targets, estimates and variances."""
-    path = ROOT / "tests" / "fixtures" / "gstat" / "cokriging.csv"
-    rows = np.genfromtxt(path, delimiter=",", names=True, dtype=None, encoding="utf-8")
+    rows = examples.gstat("cokriging", dtype=None)
     rows = rows[(rows["case"] == case) & (rows["simple"] == simple) & (rows["nmax"] == count)]
     assert len(rows) == 10
     return np.column_stack([rows["x"], rows["y"]]), rows["estimate"], rows["variance"]

@@ -1,13 +1,10 @@
 """A textbook cokriging, and the model and results of tests/fixtures/gstat/coregionalization.R."""
 
-from pathlib import Path
-
 import numpy as np
 
 from indikrig.core.models import Coregionalization
-from indikrig.core.samples import Samples
+from support import examples
 
-ROOT = Path(__file__).parents[2]
 THRESHOLDS = np.array([80.0, 130.0, 200.0])
 MODEL = Coregionalization(
     "nug + sph(150) + exp(600)",
@@ -24,15 +21,13 @@ MODEL = Coregionalization(
 
 def soil():
     """The lead samples, and the fixture's targets."""
-    table = np.genfromtxt(ROOT / "examples/soil.csv", delimiter=",", names=True)
-    samples = Samples(np.column_stack([table["x"], table["y"]]), table["lead"])
+    samples = examples.soil()
     return samples, samples.coordinates[:8] + [17, -23]
 
 
 def from_gstat(case, simple, count):
     """Estimates and variances, each (3, targets)."""
-    path = ROOT / "tests/fixtures/gstat/coregionalization.csv"
-    table = np.genfromtxt(path, delimiter=",", names=True, dtype=None, encoding="utf-8")
+    table = examples.gstat("coregionalization", dtype=None)
     rows = table[(table["case"] == case) & (table["simple"] == simple) & (table["nmax"] == count)]
     return rows["estimate"].reshape(3, -1), rows["variance"].reshape(3, -1)
 

@@ -1,4 +1,4 @@
-"""Samples and stored results that tests of the core share."""
+"""Samples and stored results that the tests of both sides share."""
 
 from pathlib import Path
 
@@ -9,12 +9,13 @@ from indikrig.core.samples import Samples
 TESTS = Path(__file__).resolve().parents[1]
 
 
-def read_table(path):
-    return np.genfromtxt(path, delimiter=",", names=True)
+def read_table(path, dtype=float):
+    """With `dtype=None`, columns may hold text."""
+    return np.genfromtxt(path, delimiter=",", names=True, dtype=dtype, encoding="utf-8")
 
 
-def gstat(name):
-    return read_table(TESTS / "fixtures" / "gstat" / f"{name}.csv")
+def gstat(name, dtype=float):
+    return read_table(TESTS / "fixtures" / "gstat" / f"{name}.csv", dtype)
 
 
 def places(table, *names):
@@ -33,3 +34,12 @@ def soil(field="lead"):
 def scattered(seed, count=60, dimensions=2, side=100.0):
     random = np.random.default_rng(seed)
     return Samples(random.uniform(0, side, (count, dimensions)), random.normal(size=count))
+
+
+def gaussian_fields(*ranges, count=400, dimensions=2):
+    """Random points, and an exact field at them for each range of an exponential model."""
+    random = np.random.default_rng(3)
+    points = random.uniform(0, 100, (count, dimensions))
+    distances = np.linalg.norm(points[:, None] - points, axis=-1)
+    factors = (np.linalg.cholesky(np.exp(-3 * distances / each)) for each in ranges)
+    return points, *(factor @ random.normal(size=count) for factor in factors)

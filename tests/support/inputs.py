@@ -1,8 +1,6 @@
 """Small surveys in the forms in which users bring them, and rasters to go with them."""
 
-import csv
 import json
-from pathlib import Path
 
 import numpy as np
 from osgeo import gdal, osr
@@ -15,14 +13,13 @@ from qgis.core import (
     QgsVectorLayer,
 )
 
+from support.examples import places, soil_table
+
 UTM = "EPSG:32631"
 WEST, SOUTH, EAST, NORTH = 500000, 5600000, 503000, 5602200
 EXTENT = f"{WEST},{EAST},{SOUTH},{NORTH} [{UTM}]"
-
-with open(Path(__file__).parents[2] / "examples" / "soil.csv") as _file:
-    _rows = list(csv.DictReader(_file))[::4]
-XY = np.array([(float(row["x"]), float(row["y"])) for row in _rows])
-LEAD = np.array([float(row["lead"]) for row in _rows])
+# A quarter of the example, which keeps the jobs short.
+XY, LEAD = places(soil_table())[::4], soil_table()["lead"][::4]
 
 
 def wkt_layer(kind, shapes, crs=UTM, name="samples", **columns):
@@ -58,12 +55,13 @@ def transformed(points, target, source=UTM):
     return np.array([(point.x(), point.y()) for point in moved])
 
 
-def write_raster(path, values, transform, crs=UTM, no_data=None):
+def write_raster(path, values, transform, crs=UTM, no_data=None, kind=gdal.GDT_Float32):
+    """NaN is stored as `no_data`, if that is given."""
     values = np.asarray(values, float).reshape(-1, *np.shape(values)[-2:])
+    if no_data is not None:
+        values = np.where(np.isnan(values), no_data, values)
     bands, rows, columns = values.shape
-    dataset = gdal.GetDriverByName("GTiff").Create(
-        str(path), columns, rows, bands, gdal.GDT_Float32
-    )
+    dataset = gdal.GetDriverByName("GTiff").Create(str(path), columns, rows, bands, kind)
     dataset.SetGeoTransform(transform)
     system = osr.SpatialReference()
     system.SetFromUserInput(crs)

@@ -1,5 +1,6 @@
 """Making input layers, and reading results with QGIS's own GDAL and not the engine's."""
 
+import csv
 from dataclasses import dataclass
 from numbers import Real
 
@@ -43,6 +44,12 @@ def read_columns(layer):
         name: [None if row[index] == NULL else row[index] for row in rows]
         for index, name in enumerate(layer.fields().names())
     }
+
+
+def read_rows(path):
+    """A CSV table as one dictionary of texts per row."""
+    with open(path, encoding="utf-8") as file:
+        return list(csv.DictReader(file))
 
 
 def read_coordinates(layer):

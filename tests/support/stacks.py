@@ -1,23 +1,14 @@
 """Rasters and shapes as other programs would make them."""
 
-import numpy as np
-from osgeo import gdal, osr
 from qgis.core import QgsFeature, QgsGeometry, QgsVectorLayer
+
+from support.inputs import write_raster
 
 
 def write_stack(path, values, cell=10.0, epsg=32631, corner=(0.0, 0.0)):
     """A GeoTIFF of (bands, rows, columns) whose bottom left corner is `corner`."""
-    bands, rows, columns = values.shape
-    dataset = gdal.GetDriverByName("GTiff").Create(
-        str(path), columns, rows, bands, gdal.GDT_Float32
-    )
-    dataset.SetGeoTransform((corner[0], cell, 0, corner[1] + rows * cell, 0, -cell))
-    crs = osr.SpatialReference()
-    crs.ImportFromEPSG(epsg)
-    dataset.SetProjection(crs.ExportToWkt())
-    for index, band in enumerate(np.nan_to_num(values, nan=-9999)):
-        dataset.GetRasterBand(index + 1).SetNoDataValue(-9999)
-        dataset.GetRasterBand(index + 1).WriteArray(band)
+    transform = (corner[0], cell, 0, corner[1] + values.shape[1] * cell, 0, -cell)
+    write_raster(path, values, transform, f"EPSG:{epsg}", no_data=-9999)
     return path
 
 

@@ -9,8 +9,7 @@ import numpy as np
 from ...core.distributions import Histogram, back_transform
 from ...core.messages import tr
 from ...core.samples import Samples
-from .content import Table
-from .report import Report
+from ..report import Report, Table
 
 if TYPE_CHECKING:
     from matplotlib.figure import Figure
@@ -47,7 +46,9 @@ def report_weights(report: Report, data: Survey, weighted: Samples) -> None:
     levels = np.linspace(0, 1, 201)
     versions = {tr("Equal weights"): data.samples, tr("Declustered"): weighted}
     low, high = weighted.values.min(), weighted.values.max()
-    curves = [Histogram.of(one, low, high).quantile(levels) for one in versions.values()]
+    curves = [
+        Histogram.of(one, minimum=low, maximum=high).quantile(levels) for one in versions.values()
+    ]
 
     def draw(figure: Figure) -> None:
         places, cumulative = figure.subplots(1, 2)

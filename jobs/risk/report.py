@@ -8,8 +8,8 @@ from typing import TYPE_CHECKING, Any
 import numpy as np
 
 from ...core.messages import tr
-from .content import Table, shown
-from .report import Report
+from ..report import Report, Table
+from ..report.content import shown
 
 if TYPE_CHECKING:
     from matplotlib.figure import Figure

@@ -7,6 +7,7 @@ from pathlib import Path
 
 from ...core.distributions import Histogram
 from ...core.messages import InputError
+from .tags import too_new
 
 FORMAT = "indikrig-transform"
 VERSION = 1
@@ -31,7 +32,8 @@ def read_transform(path: str) -> tuple[str, Histogram]:
             document = json.loads(file.read(_MAX_BYTES))
         if document["format"] != FORMAT:
             raise KeyError("format")
-        if document["version"] <= VERSION:
+        version = document["version"]
+        if version <= VERSION:
             return str(document["field"]), Histogram(document["values"], document["probabilities"])
     except (KeyError, TypeError, ValueError, OverflowError, RecursionError):
         raise InputError(
@@ -39,4 +41,4 @@ def read_transform(path: str) -> tuple[str, Histogram]:
             "“Normal scores” saved.",
             path=path,
         ) from None
-    raise InputError("{path} was saved by a newer IndiKrig. Update the plugin.", path=path)
+    raise too_new(path, version, VERSION)

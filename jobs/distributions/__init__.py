@@ -1,0 +1,1 @@
+"""The parts of declustering and of the normal-score transform."""
