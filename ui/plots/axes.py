@@ -46,7 +46,7 @@ class Axes:
         metrics = painter.fontMetrics()
         line = metrics.height()
         widest = max(metrics.horizontalAdvance(f"{tick:g}") for tick in ticks(y, 10))
-        area = bounds.adjusted(widest + 1.8 * line, 0.6 * line, -line, -2.6 * line)
+        area = bounds.adjusted(widest + 2 * line, 0.6 * line, -line, -2.6 * line)
         area.setSize(area.size().expandedTo(QRectF(0, 0, 1, 1).size()))
         return cls(painter, palette, area, x, y)
 
@@ -78,7 +78,7 @@ class Axes:
         for tick in ticks(self.y, min(10, area.height() / (1.8 * line))):
             self.line(self.x, [tick, tick], rule, 1)
             if y_label is not None:
-                box = QRectF(area.left() - 204, self.point(0, tick).y() - line, 200, 2 * line)
+                box = QRectF(area.left() - 207, self.point(0, tick).y() - line, 200, 2 * line)
                 painter.setPen(ink(self.palette, 0.85))
                 painter.drawText(box, _RIGHT, f"{tick:g}")
                 widest = max(widest, painter.fontMetrics().horizontalAdvance(f"{tick:g}"))
@@ -87,7 +87,7 @@ class Axes:
         painter.drawRect(area)
         self.text(QPointF(area.center().x(), area.bottom() + 1.8 * line), x_label or "")
         painter.save()
-        painter.translate(area.left() - widest - line, area.center().y())
+        painter.translate(area.left() - widest - 1.15 * line, area.center().y())
         painter.rotate(-90)
         self.text(QPointF(0, 0), y_label or "")
         painter.restore()

@@ -85,20 +85,20 @@ class Plot(QWidget):
         named = [(handle.place, handle.name) for handle in self.handles]
         pointer = QPointF(event.pos())
         text = _nearest(named, pointer) or _nearest(self.tips, pointer) or self.toolTip()
-        QToolTip.showText(event.globalPos(), text, self)
+        QToolTip.showText(self.mapToGlobal(event.pos()), text, self)
         return True
 
     def mousePressEvent(self, event: Any) -> None:
-        handle = self._handle_at(_position(event))
+        handle = self._handle_at(position(event))
         if handle is not None and event.button() == Qt.MouseButton.LeftButton:
-            self._held = handle, handle.place - _position(event)
+            self._held = handle, handle.place - position(event)
             self.grabbed.emit(handle.subject)
 
     def mouseMoveEvent(self, event: Any) -> None:
         if self._held is not None:
             handle, offset = self._held
-            self.dragged.emit(handle.moved(_position(event) + offset))
-        elif self._handle_at(_position(event)) is not None:
+            self.dragged.emit(handle.moved(position(event) + offset))
+        elif self._handle_at(position(event)) is not None:
             self.setCursor(Qt.CursorShape.SizeAllCursor)
         else:
             self.unsetCursor()
@@ -133,5 +133,5 @@ def _nearest(placed: list[tuple[QPointF, Any]], pointer: QPointF) -> Any:
     return thing if gap < _REACH else None
 
 
-def _position(event: Any) -> QPointF:
+def position(event: Any) -> QPointF:
     return event.position() if hasattr(event, "position") else QPointF(event.pos())

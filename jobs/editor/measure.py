@@ -1,0 +1,151 @@
+"""The experimental variograms and variogram maps that the editor draws a model over.
+
+A variable is the field under its transform, or one of its indicators divided by its sill.
+"""
+
+from __future__ import annotations
+
+from collections.abc import Sequence
+from dataclasses import replace
+from typing import Any
+
+import numpy as np
+
+from ...core.bigaussian import indicator_sill, indicator_variogram
+from ...core.bigaussian.check import splitting
+from ...core.distributions import Histogram
+from ...core.messages import InputError, stage
+from ...core.models import Model
+from ...core.variograms import (
+    Direction,
+    Variogram,
+    experimental_indicator_variograms,
+    experimental_variograms,
+)
+from .. import inputs
+from ..variography import Sweep, plan_sweeps, transformed
+from ..variography.map_sources import map_of_points
+from ..variography.report import distance_label, require_pairs
+from ..variography.transforms import quantity_name
+from .subject import read_survey
+
+_BIGAUSSIAN_SHARES = np.array([0.1, 0.25, 0.5, 0.75, 0.9])
+# A Gaussian field's indicator variogram is nearly straight in the arc cosine of the correlation.
+_ANGLES = np.linspace(0, np.pi, 513)
+
+
+def run(
+    samples: dict[str, Any],
+    transform: str,
+    thresholds: str | None,
+    lags: dict[str, Any],
+    estimator: str,
+    map_lag: float | None,
+    model: str,
+) -> dict[str, Any]:
+    """`model` gives the directions and lags that `lags` leaves open."""
+    data = read_survey(samples, transform)
+    chosen = transformed(data, transform)
+    sweeps = plan_sweeps(chosen.coordinates, Model.parse(model), lags, data.column("string_field"))
+    result = {
+        "quantity": quantity_name(data.field, transform),
+        "unit": inputs.length_unit(data.crs),
+        "distance_label": distance_label(data),
+        "count": len(chosen),
+        "dimensions": chosen.dimensions,
+        "tolerance": sweeps[0].directions[0].tolerance,
+    }
+    cuts: list[str | None] = [None]
+    with stage(0, 0.5):
+        if transform == "indicator":
+            limits = inputs.read_thresholds(thresholds, data)
+            result.update(_indicators(data, sweeps, limits), variance=1.0)
+            cuts = [repr(limit) for limit in limits.tolist()]
+        else:
+            found = [
+                experimental_variograms(
+                    s.points, chosen.values[s.rows], s.lags, s.directions, estimator=estimator
+                )
+                for s in sweeps
+            ]
+            result.update(panels=_panels(sweeps, found), variance=float(chosen.values.var()))
+        if transform == "normal score":
+            result["bigaussian"] = _bigaussian(data, sweeps, thresholds)
+    maps = []
+    for index, cut in enumerate(cuts):
+        with stage(0.5 + index / len(cuts) / 2, 0.5 + (index + 1) / len(cuts) / 2):
+            maps.append(_map(data, transform, cut, map_lag, lags["lag_count"] if map_lag else None))
+    return {**result, "maps": maps}
+
+
+def _indicators(data: inputs.Survey, sweeps: Sequence[Sweep], limits: np.ndarray) -> dict[str, Any]:
+    values = data.samples.values
+    shares = np.array([np.mean(values <= limit) for limit in limits])
+    sills = indicator_sill(shares, shares)
+    sills = np.where(sills > 0, sills, np.nan)[:, None]
+    found = [
+        [
+            replace(each, values=np.diagonal(each.values).T / sills)
+            for each in experimental_indicator_variograms(
+                s.points, values[s.rows], limits, s.lags, s.directions
+            )
+        ]
+        for s in sweeps
+    ]
+    return {"panels": _panels(sweeps, found), "thresholds": limits, "shares": shares}
+
+
+def _bigaussian(data: inputs.Survey, sweeps: Sequence[Sweep], text: str | None) -> dict[str, Any]:
+    """With each threshold's theoretical variogram, at even steps of the correlation's arc cosine."""
+    histogram = Histogram.of(data.samples)
+    if text is None:
+        wanted = histogram.quantile(_BIGAUSSIAN_SHARES)
+    else:
+        wanted = inputs.read_thresholds(text, data, None, histogram)
+    limits, shares = splitting(data.samples.values, wanted)
+    if len(limits) == 0:
+        return {}
+    p = shares[:, None]
+    curves = indicator_variogram(np.cos(_ANGLES), p, p) / indicator_sill(p, p)
+    return {**_indicators(data, sweeps, limits), "curves": curves}
+
+
+def _panels(sweeps: Sequence[Sweep], found: Sequence[list[Variogram]]) -> list[dict[str, Any]]:
+    require_pairs([each for variograms in found for each in variograms], sweeps)
+    return [
+        {
+            "lag": sweep.lags.width,
+            "series": [
+                {
+                    "label": sweep.label(each.direction),
+                    "axes": _axes(sweep, each.direction),
+                    "distances": each.distances,
+                    "pairs": each.pairs,
+                    "values": np.atleast_2d(each.values),
+                }
+                for each in variograms
+            ],
+        }
+        for sweep, variograms in zip(sweeps, found)
+    ]
+
+
+def _axes(sweep: Sweep, direction: Direction) -> np.ndarray:
+    """The unit vectors over which a model is averaged to compare with this direction."""
+    around = direction.takes_every_azimuth and not (sweep.along_strings or direction.is_vertical)
+    turns = np.arange(0.0, 180, 7.5) if around else [direction.azimuth]
+    return np.array([replace(direction, azimuth=turn).axis for turn in turns])
+
+
+def _map(
+    data: inputs.Survey, transform: str, threshold: str | None, lag: float | None, count: int | None
+) -> dict[str, Any] | str:
+    """Or the reason why there is none, as for one drillhole."""
+    try:
+        placed = map_of_points(data, transform, threshold, lag, count)
+    except InputError as error:
+        return str(error)
+    found, sill = placed.map, 1.0
+    if threshold is not None and placed.samples is not None:
+        sill = float(placed.samples.values.var())
+    return {"values": found.values / sill, "pairs": found.pairs, "cell": found.cell_width}

@@ -1,0 +1,5 @@
+"""The variogram editor: a model tuned by hand over the samples' variograms."""
+
+from .window import VariogramEditor
+
+__all__ = ["VariogramEditor"]

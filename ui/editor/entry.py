@@ -1,0 +1,75 @@
+"""A line of text that tells typing from entering, and is not overwritten while one types."""
+
+from __future__ import annotations
+
+import math
+from typing import Any
+
+from qgis.PyQt.QtCore import QEvent, Qt, pyqtSignal
+from qgis.PyQt.QtGui import QKeySequence
+from qgis.PyQt.QtWidgets import QLineEdit
+
+from ...core.messages import InputError
+
+
+class Entry(QLineEdit):
+    """`textEdited` comes with each key; `entered` with Enter, or on leaving changed text."""
+
+    entered = pyqtSignal(str)
+    abandoned = pyqtSignal()
+    stepped = pyqtSignal(int)  # 1 for the Up key, and -1 for Down
+    focused = pyqtSignal()
+
+    def __init__(self) -> None:
+        super().__init__()
+        self.editingFinished.connect(self._enter)
+
+    def show_text(self, text: str) -> None:
+        being_typed = self.isModified() and self.window().focusWidget() is self
+        if not being_typed and text != self.text():
+            self.setText(text)
+            self.setCursorPosition(0)
+
+    def _enter(self) -> None:
+        if self.isModified():
+            self.setModified(False)
+            self.entered.emit(self.text())
+
+    def event(self, event: Any) -> bool:
+        if event.type() == QEvent.Type.ShortcutOverride and not self.isModified():
+            keys = QKeySequence.StandardKey
+            if event.matches(keys.Undo) or event.matches(keys.Redo):
+                return False  # they are the model's
+        return bool(super().event(event))
+
+    def keyPressEvent(self, event: Any) -> None:
+        if event.key() == Qt.Key.Key_Escape:
+            self.setModified(False)
+            self.abandoned.emit()
+        elif event.key() in (Qt.Key.Key_Up, Qt.Key.Key_Down):
+            self._enter()
+            self.stepped.emit(1 if event.key() == Qt.Key.Key_Up else -1)
+        else:
+            super().keyPressEvent(event)
+
+    def focusInEvent(self, event: Any) -> None:
+        super().focusInEvent(event)
+        self.focused.emit()
+
+
+def read_number(text: str) -> float | None:
+    """None for an empty text. The decimal mark is a point or a comma."""
+    if not text.strip():
+        return None
+    try:
+        number = float(text.replace(",", ".").replace("\N{MINUS SIGN}", "-"))
+    except ValueError:
+        number = math.nan
+    if not math.isfinite(number):
+        raise InputError("“{text}” is not a number.", text=text.strip()[:30])
+    return number
+
+
+def number_text(number: float) -> str:
+    """Four significant digits, and no exponent for ordinary numbers."""
+    return f"{float(f'{number:.4g}'):.12g}"

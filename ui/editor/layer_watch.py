@@ -1,0 +1,49 @@
+"""Notices when the chosen layer's samples change, or it is removed."""
+
+from __future__ import annotations
+
+from contextlib import suppress
+from typing import Any
+
+from qgis.core import QgsProject, QgsVectorLayer
+from qgis.PyQt.QtCore import QObject, pyqtSignal
+
+
+class LayerWatch(QObject):
+    data_changed = pyqtSignal()
+    selection_changed = pyqtSignal()
+    removed = pyqtSignal(str)  # the layer's name, just before it goes
+
+    def __init__(self, parent: QObject) -> None:
+        super().__init__(parent)
+        self._layer_id = ""
+        self._links: list[tuple[Any, Any]] = []
+
+    def watch(self, layer: QgsVectorLayer | None) -> None:
+        for signal, slot in self._links:
+            with suppress(TypeError, RuntimeError):
+                signal.disconnect(slot)
+        self._layer_id, self._links = "", []
+        if layer is None:
+            return
+        self._layer_id = layer.id()
+        changes = (layer.dataChanged, layer.layerModified, layer.crsChanged, layer.afterRollBack)
+        self._links = [
+            *((signal, self._change) for signal in (*changes, layer.subsetStringChanged)),
+            (layer.selectionChanged, self._select),
+            (QgsProject.instance().layersWillBeRemoved, self._remove),
+        ]
+        for signal, slot in self._links:
+            signal.connect(slot)
+
+    def _change(self) -> None:
+        self.data_changed.emit()
+
+    def _select(self) -> None:
+        self.selection_changed.emit()
+
+    def _remove(self, layer_ids: list[str]) -> None:
+        if self._layer_id in layer_ids:
+            name = QgsProject.instance().mapLayer(self._layer_id).name()
+            self.watch(None)
+            self.removed.emit(name)

@@ -1,0 +1,249 @@
+"""The editor's state: what is chosen, its model, what was computed, and what must be."""
+
+from __future__ import annotations
+
+from dataclasses import replace
+from functools import partial
+from typing import Any, Callable
+
+from qgis.PyQt.QtCore import QObject, pyqtSignal
+
+from ...core.messages import InputError, tr
+from ...core.models import Model, SavedModel
+from ...engine import Feedback
+from ..background import Background
+from .choices import Choices
+from .computing import Request
+from .document import Document, Draft, has_unit_sill
+from .findings import Findings
+
+
+class Session(QObject):
+    """Widgets call it, and redraw on `changed`.
+
+    `threshold` and `structure` number the model and the structure that are being edited.
+    """
+
+    changed = pyqtSignal()
+    restarted = pyqtSignal()  # other samples: what was said of the former ones is void
+    edited = pyqtSignal()  # a step was added to the history
+    failed = pyqtSignal(object)
+
+    def __init__(self, parent: QObject) -> None:
+        super().__init__(parent)
+        self.background = Background(self)
+        self.choices: Choices | None = None
+        self.documents: dict[tuple[Any, ...], Document] = {}
+        self.document: Document | None = None
+        self.findings: Findings | None = None
+        self.threshold = self.structure = 0
+        self._preview: Model | None = None
+        self._is_fitting = False
+        self._measured: tuple[Any, ...] | None = None
+
+    @property
+    def settled(self) -> Model | None:
+        """The model without the change that is being dragged or typed."""
+        return self.document.draft.models[self.threshold] if self.document else None
+
+    @property
+    def model(self) -> Model | None:
+        return self._preview or self.settled
+
+    @property
+    def fixed_sill(self) -> bool:
+        return self.document is not None and has_unit_sill(self.document.transform)
+
+    @property
+    def reach(self) -> float:
+        """A length on the scale of the plots."""
+        if self.findings is not None:
+            return self.findings.variograms.panels[0].reach
+        structures = self.settled.continuous if self.settled else ()
+        return 3 * max((each.axes[0] for each in structures), default=1.0)
+
+    def clear(self) -> None:
+        self.documents.clear()
+        self.document = self._preview = None
+        self.choose(None)
+
+    def choose(self, choices: Choices | None, data_changed: bool = False) -> None:
+        former, self.choices = self.choices, choices
+        if choices is None:
+            # The model stays, so that it can still be saved.
+            self.cancel()
+            self.findings = None
+            self.restarted.emit()
+        elif former is None or choices.subject != former.subject:
+            self._enter(choices)
+        elif data_changed or not choices.reads_as(former):
+            self.restarted.emit()
+            self._compute(self.document is None or self.document.is_untouched, afresh=True)
+        elif choices != former:
+            self._compute(self._is_fitting)
+        self.changed.emit()
+
+    def _enter(self, choices: Choices) -> None:
+        self.document, self.findings, self._preview = (
+            self.documents.get(choices.subject),
+            None,
+            None,
+        )
+        self.threshold = self.document.draft.middle if self.document else 0
+        self._select_main()
+        self.restarted.emit()
+        self._compute(self.document is None or self.document.is_untouched, afresh=True)
+
+    def fit(self) -> None:
+        self._compute(True)
+
+    def cancel(self) -> None:
+        self._is_fitting = False
+        self.background.cancel()
+
+    def open(self, choices: Choices, saved: SavedModel, path: str) -> None:
+        """Make a file's model that of `choices`, as a step that can be undone."""
+        document = self._adopt(choices, saved, afresh=False)
+        document.path, self.choices = path, choices
+        self._enter(choices)
+        self.changed.emit()
+
+    def select(self, threshold: int | None = None, structure: int | None = None) -> None:
+        if threshold is not None and threshold != self.threshold:
+            self.threshold, self._preview = threshold, None
+            self._select_main()
+        if structure is not None:
+            self.structure = structure
+        self.changed.emit()
+
+    def preview(self, model: Model | None) -> None:
+        """Show a change, or with None give it up. Raises InputError."""
+        if model is not None and self.fixed_sill:
+            model.require_bounded()
+            model = model if abs(model.sill - 1) < 1e-12 else model.with_sill(1)
+        self._preview = model if self.document else None
+        self.changed.emit()
+
+    def settle(self) -> None:
+        """Make the change that is shown one step of the history."""
+        if self.document and self._preview:
+            self.restore(self.document.draft.with_model(self.threshold, self._preview))
+
+    def edit(self, change: Callable[[Model], Model]) -> bool:
+        """Make a change as one step, or say why it cannot be made."""
+        if self.settled is None:
+            return False
+        try:
+            self.preview(change(self.settled))
+        except InputError as error:
+            self.preview(None)
+            self.failed.emit(error)
+            return False
+        self.settle()
+        return True
+
+    def share_model(self) -> None:
+        """Give every threshold the present one's model."""
+        if self.document:
+            draft = self.document.draft
+            self.restore(replace(draft, models=(draft.models[self.threshold],) * len(draft.models)))
+
+    def restore(self, draft: Draft) -> None:
+        if self.document:
+            self.document.push(draft)
+            self.edited.emit()
+            self._follow()
+
+    def step(self, count: int) -> None:
+        if self.document:
+            before = self.document.draft
+            self.document.step(count)
+            pairs = zip(before.models, self.document.draft.models)
+            differing = [k for k, (old, new) in enumerate(pairs) if old != new]
+            if len(differing) == 1:  # or the step would pass unseen
+                self.threshold = differing[0]
+            self._follow()
+
+    def _follow(self) -> None:
+        """Catch up with a new draft, whose axes or thresholds may call for other variograms."""
+        self._preview = None
+        if self.document and self.choices:
+            draft = self.document.draft
+            if self.findings and self.findings.variograms.thresholds != draft.thresholds:
+                self.findings = None
+            if not self._is_fitting and self._measured != _plan(self.choices, draft):
+                self._compute(False)
+        if self.document:
+            self.threshold = min(self.threshold, len(self.document.draft.models) - 1)
+            count = len(self.document.draft.models[self.threshold].structures)
+            self.structure = min(self.structure, count - 1)
+        self.changed.emit()
+
+    def _compute(self, fit: bool, afresh: bool = False) -> None:
+        choices = self.choices
+        if choices is None:
+            return
+        self.cancel()
+        try:
+            request = Request.of(choices)
+        except InputError as error:
+            self._fail(error)
+            return
+        work: Callable[[Feedback], Any]
+        done: Callable[[Any], None]
+        if fit or self.document is None:
+            self._is_fitting, self._measured = True, None
+            work, done = request.fit, partial(self._fitted, choices, afresh)
+        else:
+            self._measured = _plan(choices, self.document.draft)
+            work, done = partial(request.measure, self.document.draft), self._found
+        self.background.start(work, done, self._fail)
+
+    def _fitted(self, choices: Choices, afresh: bool, saved: SavedModel) -> None:
+        self._is_fitting = False
+        former, self.document = self.document, self._adopt(choices, saved, afresh)
+        if former is None or self.threshold >= len(self.document.draft.models):
+            self.threshold = self.document.draft.middle
+        self._select_main()
+        self._follow()
+
+    def _adopt(self, choices: Choices, saved: SavedModel, afresh: bool) -> Document:
+        """With `afresh`, a model that nobody has touched is replaced and not kept for Undo."""
+        draft, document = Draft.of(saved), self.documents.get(choices.subject)
+        if document is None or (afresh and document.is_untouched):
+            name = tr(
+                "{field} of {layer}", field=choices.samples["FIELD"], layer=choices.layer_name
+            )
+            document = Document(name, choices.transform, saved.unit, draft)
+            self.documents[choices.subject] = document
+        document.push(draft)
+        document.secure()
+        return document
+
+    def _found(self, findings: Findings) -> None:
+        self.findings = findings
+        if self.document:
+            self.document.unit = findings.unit
+        self.changed.emit()
+
+    def _fail(self, error: InputError) -> None:
+        # The former plots would pass for those of the present choices.
+        self._is_fitting, self.findings = False, None
+        self.failed.emit(error)
+        self.changed.emit()
+
+    def _select_main(self) -> None:
+        structures = self.settled.structures if self.settled else ()
+        weights = [(each.shape != "nug", each.sill) for each in structures]
+        self.structure = weights.index(max(weights)) if weights else 0
+
+
+def _plan(choices: Choices, draft: Draft) -> tuple[Any, ...]:
+    """All that the experimental variograms take from the model, but for automatic lags."""
+    model = draft.models[draft.middle]
+    main = max(model.continuous, key=lambda each: each.sill, default=None)
+    if main is None or choices.lags.get("AZIMUTHS"):
+        return (draft.thresholds,)
+    if main.axes[0] == main.axes[1] and not (main.dip or main.rake):
+        return (draft.thresholds,)
+    return draft.thresholds, round(main.azimuth), main.dip, main.rake
