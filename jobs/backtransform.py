@@ -18,8 +18,8 @@ _NO_SCORE = 10.0  # a standard normal value passes it once in 1e23 draws
 
 
 @job
-def run(outputs: Outputs, input: dict[str, Any], transform: str) -> None:
-    field, histogram = read_transform(transform)
+def run(outputs: Outputs, input: dict[str, Any], transform_file: str) -> None:
+    field, histogram = read_transform(transform_file)
     with inputs.InputRaster(input) as raster:
         kind = raster.facts.get("format")
         if kind == DISTRIBUTION:

@@ -24,9 +24,9 @@ def run(
     samples: dict[str, Any],
     method: list[str],
     scheme: str,
-    hold_out: dict[str, Any] | None,
+    hold_out_input: dict[str, Any] | None,
     folds: int,
-    block_size: float | None,
+    spatial_block_size: float | None,
     seed: int,
     search: dict[str, Any],
     **options: Any,
@@ -37,7 +37,9 @@ def run(
     options["samples"], rasters = samples, options["drift"] + options["secondary"]
     data = inputs.read_samples(samples, usable=inputs.covered_by(rasters))
     strings = string_labels(data)
-    split = read_scheme(scheme, data, hold_out, samples, folds, block_size, seed, strings)
+    split = read_scheme(
+        scheme, data, hold_out_input, samples, folds, spatial_block_size, seed, strings
+    )
     trial = Trial(data, inputs.read_search(search, data), outputs, options, strings)
     cutoffs = [options["cutoff"]]
     if options["cutoff"] is None:
@@ -64,7 +66,7 @@ def run(
         "COVERAGE": best.coverage(),
         "CRPS": float(best.crps.mean()),
         "BRIER": float(best.brier.mean()),
-        "BEST": order[0].key,
+        "BEST_METHOD": order[0].key,
     }
 
 

@@ -18,7 +18,7 @@ def run(
     samples: dict[str, Any],
     method: str,
     drift: list[dict[str, Any]],
-    degree: int,
+    trend_degree: int,
     mean: float | None,
     block: bool,
     lognormal: bool,
@@ -40,7 +40,7 @@ def run(
     site = inputs.read_grid(grid, data, outputs)
     strings = read_strings(data, string_correction, max_per_string)
     propagate = error_method == "propagate"
-    plan = KrigingPlan(data, method, rasters, degree, mean, propagate, lognormal, strings)
+    plan = KrigingPlan(data, method, rasters, trend_degree, mean, propagate, lognormal, strings)
     sides = site.grid.cell_size if block else None
     with stage(0, 0.3):
         used = plan.read_model(model, outputs)

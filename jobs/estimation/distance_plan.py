@@ -25,7 +25,7 @@ class DistancePlan:
     def read(
         cls, weighting: dict[str, Any], samples: Samples, model: Model, search: Neighbourhood
     ) -> DistancePlan:
-        search = replace(search, anisotropic=weighting["anisotropic"])
+        search = replace(search, anisotropic=weighting["anisotropic_distance"])
         if weighting["optimize"] != "globally":
             return cls(model, search, weighting["power"] if weighting["optimize"] == "no" else None)
         choices = validate_choices(samples, model, search)

@@ -45,7 +45,7 @@ def _kriging(
         trial.data,
         method,
         options["drift"],
-        options["degree"],
+        options["trend_degree"],
         options["mean"],
         propagate,
         lognormal,

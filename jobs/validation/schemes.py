@@ -58,13 +58,13 @@ def read_scheme(
     if scheme == "hold-out":
         if hold_out is None or not hold_out["columns"].get("hold_out_field"):
             raise InputError(
-                "The hold-out scheme needs a layer (HOLD_OUT) and its field (HOLD_OUT_FIELD)."
+                "The hold-out scheme needs a layer (HOLD_OUT_INPUT) and its field (HOLD_OUT_FIELD)."
             )
         layer = {**cleaning, **hold_out}
         (field,) = hold_out["columns"]["hold_out_field"]
         return Scheme(data, inputs.read_samples(layer, like=data, field=field, fewest=1))
     if hold_out is not None:
-        warn("HOLD_OUT plays no part in this scheme. Choose the hold-out scheme to use it.")
+        warn("HOLD_OUT_INPUT plays no part in this scheme. Choose the hold-out scheme to use it.")
     if scheme == "leave one out":
         return Scheme(data, data)
     if scheme == "k-fold":

@@ -139,8 +139,8 @@ def affordable_rows(points: np.ndarray, reach: float, budget: float, quiet: bool
     count = len(points)
     if count**2 / 2 <= budget:
         return np.arange(count)
-    random = np.random.default_rng(0)
-    tails, heads = points[random.integers(count, size=(2, 200_000)), :2]
+    generator = np.random.default_rng(0)
+    tails, heads = points[generator.integers(count, size=(2, 200_000)), :2]
     pairs = count**2 / 2 * np.mean(np.linalg.norm(heads - tails, axis=1) <= reach)
     if pairs <= budget:
         return np.arange(count)
@@ -153,7 +153,7 @@ def affordable_rows(points: np.ndarray, reach: float, budget: float, quiet: bool
             reach=reach,
             kept=kept,
         )
-    return np.sort(random.choice(count, kept, replace=False))
+    return np.sort(generator.choice(count, kept, replace=False))
 
 
 def _directions(

@@ -58,17 +58,17 @@ def test_scores_go_there_and_back(run, tmp_path):
 
     scores[-1] = values[-1] = np.nan
     stack = write_stack(tmp_path / "scores.tif", scores.reshape(3, 4, 5))
-    run("backtransform", INPUT=stack, TRANSFORM=transform, OUTPUT=back)
+    run("backtransform", INPUT=stack, TRANSFORM_FILE=transform, OUTPUT=back)
     np.testing.assert_allclose(read_raster(back).values.ravel(), values, rtol=1e-5)
     run("riskmaps", INPUT=back, OUTPUT_MEAN=tmp_path / "mean.tif")
     mean = read_raster(tmp_path / "mean.tif").values.ravel()
     np.testing.assert_allclose(mean, values.reshape(3, -1).mean(axis=0), rtol=1e-5)
 
     with pytest.raises(QgsProcessingException, match="does not hold normal scores"):
-        run("backtransform", INPUT=back, TRANSFORM=transform, OUTPUT=tmp_path / "again.tif")
+        run("backtransform", INPUT=back, TRANSFORM_FILE=transform, OUTPUT=tmp_path / "again.tif")
     transform.write_text(transform.read_text()[:200])
     with pytest.raises(QgsProcessingException, match="t.json is damaged"):
-        run("backtransform", INPUT=stack, TRANSFORM=transform, OUTPUT=tmp_path / "again.tif")
+        run("backtransform", INPUT=stack, TRANSFORM_FILE=transform, OUTPUT=tmp_path / "again.tif")
     assert not (tmp_path / "again.tif").exists()
 
 
@@ -78,4 +78,4 @@ def test_classes_are_not_taken_for_scores(run, tmp_path):
     run("normalscore", **given, OUTPUT_TRANSFORM=tmp_path / "t.json")
     classes = run("indicatorkriging", **given, CATEGORICAL=True, MODEL="sph(9)", CELL_SIZE=3)
     with pytest.raises(QgsProcessingException, match="holds classes"):
-        run("backtransform", INPUT=classes["OUTPUT"], TRANSFORM=tmp_path / "t.json")
+        run("backtransform", INPUT=classes["OUTPUT"], TRANSFORM_FILE=tmp_path / "t.json")

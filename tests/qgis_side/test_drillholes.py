@@ -165,7 +165,7 @@ def test_corrections_are_cross_validated_by_whole_holes(run, holes, tmp_path):
     common = {**holes, "MODEL": MODEL, "STRING_FIELD": "hole"}
     out = run("crossvalidation", **common, SCHEME=4, STRING_CORRECTION=[2], OUTPUT="memory:")
     columns = {name: np.array(each) for name, each in read_columns(out.layer()).items()}
-    assert out["BEST"] == "ordinary (finite domain I)"
+    assert out["BEST_METHOD"] == "ordinary (finite domain I)"
     assert len(set(zip(columns["hole"], columns["fold"]))) == len(set(columns["fold"])) == 9
     others = point_layer(POINTS[12:], grade=VALUES[12:])
     options = {"MODEL": MODEL, "STRING_CORRECTION": 2, "OUTPUT_POINTS": "memory:"}

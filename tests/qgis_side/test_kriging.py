@@ -18,7 +18,7 @@ KINDS = {
     "ordinary": {},
     "simple": {"METHOD": 1, "MEAN": 5},
     "linear": {"METHOD": 2},
-    "quadratic": {"METHOD": 2, "DEGREE": 2},
+    "quadratic": {"METHOD": 2, "TREND_DEGREE": 2},
     "drift": {"METHOD": 3},
     "local_mean": {"METHOD": 4},
     "errors": {"ERROR_FIELD": "error"},

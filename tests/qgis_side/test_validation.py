@@ -36,7 +36,7 @@ def test_a_fold_is_predicted_as_a_hold_out_layer_would_be(run, scheme):
     found = {name: np.array(column) for name, column in read_columns(out.layer("OUTPUT")).items()}
     assert set(found["fold"]) == {1, 2, 3, 4}
     hidden = found["fold"] == 2
-    held = {"HOLD_OUT": logs(hidden)["INPUT"], "HOLD_OUT_FIELD": "z", "OUTPUT": "memory:"}
+    held = {"HOLD_OUT_INPUT": logs(hidden)["INPUT"], "HOLD_OUT_FIELD": "z", "OUTPUT": "memory:"}
     out = run("crossvalidation", **logs(~hidden), MODEL=NESTED, SCHEME=3, **held)
     alone = read_columns(out.layer("OUTPUT"))
     assert_allclose(sorted(alone["residual"]), sorted(found["residual"][hidden]), atol=1e-9)
@@ -51,7 +51,7 @@ def test_all_methods_are_ranked_on_the_same_folds(run, tmp_path, scheme):
     common.update(SECONDARY=[raster])
     out = run("crossvalidation", **common, METHOD=list(range(len(names))))
     header = list(read_rows(tmp_path / "accuracy.csv")[0])
-    assert sorted(header[1:]) == sorted(names) and header[1] == out["BEST"]
+    assert sorted(header[1:]) == sorted(names) and header[1] == out["BEST_METHOD"]
     best, worst = (
         run("crossvalidation", **common, METHOD=[names.index(header[place])]) for place in (1, -1)
     )
