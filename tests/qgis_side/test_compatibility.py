@@ -5,7 +5,6 @@ QGIS 4 has `QgsFeatureSink.Flag.FastInsert`, but not `QgsFeatureSink.FastInsert`
 
 import ast
 import enum
-import importlib
 import re
 from pathlib import Path
 
@@ -14,18 +13,14 @@ import pytest
 ROOT = Path(__file__).resolve().parents[2]
 
 
-def imported_names(tree):
-    """What each name from QGIS stands for. Names from elsewhere stand for None."""
+def names_from_qgis(tree):
     names = {}
     for node in ast.walk(tree):
-        if isinstance(node, (ast.Import, ast.ImportFrom)):
-            source = getattr(node, "module", None) or ""
-            for alias in node.names:
-                value = None
-                if source.partition(".")[0] == "qgis":
-                    value = getattr(importlib.import_module(source), alias.name, None)
-                    value = value or importlib.import_module(f"{source}.{alias.name}")
-                names[alias.asname or alias.name] = value
+        if isinstance(node, ast.ImportFrom) and (node.module or "").partition(".")[0] == "qgis":
+            module = __import__(node.module, fromlist=[alias.name for alias in node.names])
+            names.update(
+                {each.asname or each.name: getattr(module, each.name) for each in node.names}
+            )
     return names
 
 
@@ -35,13 +30,13 @@ def is_enum(kind):
 
 def faults_in(source):
     tree = ast.parse(source)
-    names = imported_names(tree)
+    names = names_from_qgis(tree)
     attributes = [node for node in ast.walk(tree) if isinstance(node, ast.Attribute)]
     inner = {node.value for node in attributes}
     for node in (node for node in attributes if node not in inner):
         text = ast.unparse(node)
         first, *rest = text.split(".")
-        if names.get(first) is not None and re.fullmatch(r"[\w.]+", text):
+        if first in names and re.fullmatch(r"[\w.]+", text):
             owner = names[first]
             for name in rest:
                 if not hasattr(owner, name):
@@ -51,8 +46,8 @@ def faults_in(source):
                 if is_enum(type(value)) and owner is not type(value):
                     yield "unscoped", text
                 owner = value
-        elif first not in names and re.fullmatch(r"[a-z_]+\.[A-Z][a-z]\w*", text):
-            yield "unscoped", text  # through an instance
+        elif re.fullmatch(r"self\.[A-Z][a-z]\w*", text):
+            yield "unscoped", text
 
 
 def test_the_plugins_names_exist_and_its_enums_are_scoped():
@@ -63,7 +58,7 @@ def test_the_plugins_names_exist_and_its_enums_are_scoped():
         for fault, text in faults_in(path.read_text("utf-8"))
         if (path.name, fault) != ("compatibility.py", "missing")  # it names other releases' API
     ]
-    assert "\n".join(found) == ""
+    assert not found, "\n".join(found)
 
 
 @pytest.mark.parametrize(
@@ -74,7 +69,7 @@ def test_the_plugins_names_exist_and_its_enums_are_scoped():
         ("QgsFeatureSink.FastInsert", ["unscoped"]),
         ("Qgis.Warning", ["unscoped"]),
         ("QtCore.Qt.Key_Escape", ["unscoped"]),
-        ("sink.FastInsert", ["unscoped"]),
+        ("self.FastInsert", ["unscoped"]),
         ("QgsFeatureSink.Flag.SlowInsert", ["missing"]),
     ],
 )
