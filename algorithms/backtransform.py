@@ -12,18 +12,21 @@ class BackTransform(parts.Algorithm):
     def displayName(self) -> str:
         return tr("Back-transform")
 
-    def keywords(self) -> str:
-        return tr("normal scores, Gaussian, anamorphosis, inverse, backtr")
+    def shortDescription(self) -> str:
+        return tr("Turns a raster of normal scores back into values.")
 
     def shortHelpString(self) -> str:
         return tr(
             "Turns every band of a raster of normal scores into the original variable, with the "
             "transform that “Normal scores” saved. Realizations stay realizations, so “Risk maps” "
-            "can read the result.\n"
+            "can read the result.\n\n"
             "Kriged scores come back as each cell's median, not its mean, and a kriging variance "
             "cannot be back-transformed. For the mean, back-transform realizations and average "
             "them."
         )
+
+    def keywords(self) -> str:
+        return tr("normal scores, Gaussian, anamorphosis, inverse, backtr")
 
     def parts(self) -> list[parts.Part]:
         return [
@@ -31,8 +34,8 @@ class BackTransform(parts.Algorithm):
                 "INPUT", tr("Raster of normal scores"), tr("Simulated or kriged normal scores.")
             ),
             parts.File(
-                "TRANSFORM",
-                tr("Transform"),
+                "TRANSFORM_FILE",
+                tr("Transform file"),
                 tr("The file that “Normal scores” saved."),
                 filter=tr("Normal-score transforms") + " (*.json)",
             ),

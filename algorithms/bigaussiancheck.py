@@ -13,6 +13,9 @@ class BigaussianCheck(parts.Algorithm):
     def displayName(self) -> str:
         return tr("Bi-Gaussian check")
 
+    def shortDescription(self) -> str:
+        return tr("Tests whether Gaussian or indicator simulation suits the data.")
+
     def shortHelpString(self) -> str:
         return tr(
             "Says whether Gaussian or indicator simulation suits your data. Samples and a field "
@@ -42,11 +45,12 @@ class BigaussianCheck(parts.Algorithm):
                 "STANDARDIZE",
                 tr("Divide each variogram by its sill"),
                 tr("In the plot, the table and the GSLIB file."),
+                advanced=True,
             ),
-            variography.lags(),
+            variography.lags(advanced=True),
             parts.Number(
                 "BOOTSTRAP",
-                tr("Bootstrap fields"),
+                tr("Number of bootstrap fields"),
                 tr("Gaussian fields for the envelopes and the test. With 0 there are neither."),
                 200,
                 minimum=0,
@@ -74,5 +78,5 @@ class BigaussianCheck(parts.Algorithm):
             ),
             parts.model_output(),
             parts.NumberOutput("P_VALUE", tr("P-value of the bi-Gaussian test")),
-            parts.TextOutput("VERDICT", tr("Verdict")),
+            parts.TextOutput("VERDICT", tr("Verdict of the bi-Gaussian test")),
         ]

@@ -2,11 +2,9 @@
 
 from __future__ import annotations
 
-from dataclasses import replace
-from typing import cast
-
 from ..core.messages import tr
 from . import parts
+from .parts.decisions import realizations
 
 
 class CheckRealizations(parts.Algorithm):
@@ -14,6 +12,9 @@ class CheckRealizations(parts.Algorithm):
 
     def displayName(self) -> str:
         return tr("Check realizations")
+
+    def shortDescription(self) -> str:
+        return tr("Compares realizations with their model and their samples.")
 
     def shortHelpString(self) -> str:
         return tr(
@@ -31,20 +32,19 @@ class CheckRealizations(parts.Algorithm):
         return tr("simulation, reproduction, histogram, variogram, transitions, quality")
 
     def parts(self) -> list[parts.Part]:
-        samples = cast(parts.Points, parts.samples(optional=True))
         return [
-            parts.Raster("INPUT", tr("Realizations"), tr("The result of a simulation.")),
-            replace(samples, name="SAMPLES"),
+            realizations(),
+            parts.samples(optional=True, name="SAMPLES"),
             parts.thresholds(),
             parts.Choice(
                 "TRANSFORM",
-                tr("What a typed model describes"),
-                tr("For a model given as text. A model file and the realizations know their own."),
+                tr("Transform (of a typed model)"),
+                tr("What a typed model describes. A model file and realizations know their own."),
                 {
-                    "none": tr("The values"),
-                    "normal score": tr("Their normal scores"),
-                    "logarithm": tr("Their logarithms"),
-                    "indicator": tr("Their indicators"),
+                    "none": tr("None"),
+                    "normal score": tr("Normal score"),
+                    "logarithm": tr("Logarithm"),
+                    "indicator": tr("Indicator"),
                 },
                 advanced=True,
             ),

@@ -13,6 +13,9 @@ class Cokriging(parts.Algorithm):
     def displayName(self) -> str:
         return tr("Cokriging")
 
+    def shortDescription(self) -> str:
+        return tr("Estimates a field with the help of rasters or of other fields.")
+
     def shortHelpString(self) -> str:
         return tr(
             "Estimates a field with the help of related data: rasters such as elevation or a "
@@ -54,16 +57,18 @@ class Cokriging(parts.Algorithm):
             secondary.correlation(),
             parts.Number(
                 "MEAN",
-                tr("Mean of the field (declustered if empty)"),
+                tr("Mean (the declustered mean if empty)"),
                 tr("What estimates return to far from samples. Ordinary cokriging needs none."),
                 advanced=True,
+                measured=True,
             ),
             parts.Number(
                 "VARIANCE",
-                tr("Variance of the field (declustered if empty)"),
+                tr("Variance (the declustered variance if empty)"),
                 tr("For the collocated methods: with the correlation, it sets the raster's pull."),
                 minimum=0,
                 advanced=True,
+                measured=True,
             ),
             parts.Text(
                 "SECONDARY_MEANS",

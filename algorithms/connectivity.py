@@ -13,20 +13,23 @@ class Connectivity(parts.Algorithm):
     def displayName(self) -> str:
         return tr("Connectivity")
 
-    def keywords(self) -> str:
-        return tr("connected, flow path, barrier, plume, geobody, percolation, multi-step")
+    def shortDescription(self) -> str:
+        return tr("Maps the chance that a cell is joined to a source by high or low values.")
 
     def shortHelpString(self) -> str:
         return tr(
             "Maps the chance that a cell is joined to a source, such as a well or a river, by an "
             "unbroken chain of cells above the cutoff, or of cells at or below it. The chain "
             "includes a cell that the source touches. Without sources, it maps the chance of "
-            "belonging to a realization's largest connected body.\n"
+            "belonging to a realization's largest connected body.\n\n"
             "The report plots the multi-step function of Journel and Alabert (1989): the chance "
             "that n cells in a row, along an azimuth, are all on that side of the cutoff. Use it "
-            "to compare simulation methods.\n"
+            "to compare simulation methods.\n\n"
             "Connectivity depends on the cell size, so compare only results on the same grid."
         )
+
+    def keywords(self) -> str:
+        return tr("connected, flow path, barrier, plume, geobody, percolation, multi-step")
 
     def parts(self) -> list[parts.Part]:
         return [
@@ -45,9 +48,10 @@ class Connectivity(parts.Algorithm):
             ),
             parts.Text(
                 "AZIMUTHS",
-                tr("Azimuths of the multi-step function"),
-                tr("In degrees clockwise from north, separated by spaces."),
+                tr("Azimuths (of the multi-step function)"),
+                tr("Directions in degrees clockwise from north, such as 0 45 90 135."),
                 default="0 45 90 135",
+                advanced=True,
             ),
             parts.Number(
                 "STEPS",

@@ -17,6 +17,9 @@ class CrossValidation(parts.Algorithm):
     def displayName(self) -> str:
         return tr("Cross-validation")
 
+    def shortDescription(self) -> str:
+        return tr("Scores and ranks methods on samples that they have not seen.")
+
     def shortHelpString(self) -> str:
         return tr(
             "Hides samples, predicts them from the others, and reports the errors and whether the "
@@ -40,7 +43,7 @@ class CrossValidation(parts.Algorithm):
             parts.Choice(
                 "METHOD",
                 tr("Methods"),
-                tr("Each is set up as in its own algorithm, from the parameters here."),
+                tr("Each is set up as in its own algorithm, from the parameters under Advanced."),
                 method_names(),
                 multiple=True,
                 ticked=1,
@@ -48,7 +51,7 @@ class CrossValidation(parts.Algorithm):
             parts.Choice(
                 "SCHEME",
                 tr("Scheme"),
-                tr("Which samples are hidden together, or a second layer to predict."),
+                tr("Which samples are hidden together. A hold-out layer is given under Advanced."),
                 {
                     "leave one out": tr("Leave one out"),
                     "k-fold": tr("K-fold"),
@@ -59,7 +62,7 @@ class CrossValidation(parts.Algorithm):
             ),
             parts.cutoff(),
             parts.Points(
-                "HOLD_OUT",
+                "HOLD_OUT_INPUT",
                 tr("Hold-out samples"),
                 tr("For the hold-out scheme: samples to predict, which take no part in any fit."),
                 fields=[
@@ -67,13 +70,15 @@ class CrossValidation(parts.Algorithm):
                         "HOLD_OUT_FIELD",
                         tr("Field of the hold-out samples"),
                         tr("The true values, in the unit of the samples' field."),
+                        advanced=True,
                     )
                 ],
                 optional=True,
+                advanced=True,
             ),
             parts.Number(
                 "FOLDS",
-                tr("Folds"),
+                tr("Number of folds"),
                 tr("For k-fold, blocks and drillholes: how many groups are hidden in turn."),
                 10,
                 minimum=2,
@@ -81,7 +86,7 @@ class CrossValidation(parts.Algorithm):
                 advanced=True,
             ),
             parts.Number(
-                "BLOCK_SIZE",
+                "SPATIAL_BLOCK_SIZE",
                 tr("Size of the spatial blocks (automatic if empty)"),
                 tr("Samples in a square of this side are hidden together, at all heights."),
                 minimum=0,
@@ -96,7 +101,7 @@ class CrossValidation(parts.Algorithm):
                 integer=True,
                 advanced=True,
             ),
-            *drift(),
+            *drift(advanced=True),
             *secondary.validation(),
             error_method(),
             string_correction(multiple=True),
@@ -116,9 +121,9 @@ class CrossValidation(parts.Algorithm):
             parts.model_output(),
             parts.reports(),
             parts.NumberOutput("RMSE", tr("Root mean square error")),
-            parts.NumberOutput("BIAS", tr("Mean of estimate minus truth")),
+            parts.NumberOutput("BIAS", tr("Bias (mean of estimate minus truth)")),
             parts.NumberOutput("COVERAGE", tr("Share of the samples within their 90% intervals")),
             parts.NumberOutput("CRPS", tr("Mean continuous ranked probability score")),
             parts.NumberOutput("BRIER", tr("Brier score")),
-            parts.TextOutput("BEST", tr("Best method")),
+            parts.TextOutput("BEST_METHOD", tr("Best method")),
         ]

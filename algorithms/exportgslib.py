@@ -22,17 +22,20 @@ class ExportGslib(parts.Algorithm):
     def displayName(self) -> str:
         return tr("Export to GSLIB")
 
-    def keywords(self) -> str:
-        return tr("Geo-EAS, SGeMS, points, grid, raster, write")
+    def shortDescription(self) -> str:
+        return tr("Writes points or a raster as a Geo-EAS file.")
 
     def shortHelpString(self) -> str:
         return tr(
             "Writes points or a raster as a Geo-EAS file, which GSLIB and most other geostatistics "
-            "programs read. Give one of the two.\n"
+            "programs read. Give one of the two.\n\n"
             "A raster is written in GSLIB's cell order, one realization after another. A "
             "distribution gets one column per threshold. The log gives the grid definition for "
             "the parameter file."
         )
+
+    def keywords(self) -> str:
+        return tr("Geo-EAS, SGeMS, points, grid, raster, write")
 
     def parts(self) -> list[parts.Part]:
         fields = _NumericUnlessChosen(
@@ -56,6 +59,7 @@ class ExportGslib(parts.Algorithm):
                 tr("Stands for NULL and no-data."),
                 default=-999,
                 advanced=True,
+                measured=True,
             ),
             parts.FileOutput(
                 "OUTPUT",

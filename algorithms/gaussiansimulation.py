@@ -13,6 +13,9 @@ class GaussianSimulation(parts.Algorithm):
     def displayName(self) -> str:
         return tr("Gaussian simulation")
 
+    def shortDescription(self) -> str:
+        return tr("Draws equally likely maps from one variogram.")
+
     def shortHelpString(self) -> str:
         return tr(
             "Draws equally likely maps (realizations) that honour the samples, their histogram "
@@ -69,6 +72,7 @@ class GaussianSimulation(parts.Algorithm):
                 tr("With no transform, or no samples: the mean of the simulated values."),
                 0,
                 advanced=True,
+                measured=True,
             ),
             parts.Flag(
                 "HISTOGRAM_UNCERTAINTY",

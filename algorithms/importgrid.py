@@ -12,17 +12,20 @@ class ImportGrid(parts.Algorithm):
     def displayName(self) -> str:
         return tr("Import GSLIB grid")
 
-    def keywords(self) -> str:
-        return tr("Geo-EAS, SGeMS, sgsim, sisim, kt3d, realizations, raster, read")
+    def shortDescription(self) -> str:
+        return tr("Makes a raster from a gridded Geo-EAS file.")
 
     def shortHelpString(self) -> str:
         return tr(
             "Makes a raster from a grid that GSLIB or a program like it wrote: x runs fastest, "
             "then y northward, then z upward, then the realizations. Each level of each "
-            "realization becomes a band, and “Risk maps” reads the result.\n"
+            "realization becomes a band, and “Risk maps” reads the result.\n\n"
             "Most such files do not say where their grid lies, so copy the three lines of the "
             "grid definition from the parameter file."
         )
+
+    def keywords(self) -> str:
+        return tr("Geo-EAS, SGeMS, sgsim, sisim, kt3d, realizations, raster, read")
 
     def parts(self) -> list[parts.Part]:
         return [
@@ -30,7 +33,6 @@ class ImportGrid(parts.Algorithm):
                 "INPUT",
                 tr("Geo-EAS file"),
                 tr("A text file with one record per cell."),
-                filter=tr("All files") + " (*)",
             ),
             parts.Text(
                 "FIELD",
@@ -52,6 +54,7 @@ class ImportGrid(parts.Algorithm):
                 tr("Cells with this number become no-data, as do those beyond ±1e20."),
                 default=-999,
                 advanced=True,
+                measured=True,
             ),
             parts.RasterOutput("OUTPUT", tr("Raster"), tr("One band per level and realization.")),
         ]

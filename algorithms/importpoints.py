@@ -12,16 +12,20 @@ class ImportPoints(parts.Algorithm):
     def displayName(self) -> str:
         return tr("Import points")
 
-    def keywords(self) -> str:
-        return tr("CSV, text, table, spreadsheet, Geo-EAS, GSLIB, samples, read")
+    def shortDescription(self) -> str:
+        return tr("Makes a point layer from a CSV or Geo-EAS file.")
 
     def shortHelpString(self) -> str:
         return tr(
             "Makes a point layer from a CSV or Geo-EAS (GSLIB) file. It finds the encoding, the "
             "separator, the decimal mark, the header row and the coordinate columns, and the log "
-            "says what it found. Where the file could be read in two ways, it stops and says so.\n"
+            "says what it found. Where the file could be read in two ways, it stops and says "
+            "so.\n\n"
             "A column with text such as &lt;0.5 stays text, which the other algorithms understand."
         )
+
+    def keywords(self) -> str:
+        return tr("CSV, text, table, spreadsheet, Geo-EAS, GSLIB, samples, read")
 
     def parts(self) -> list[parts.Part]:
         column_help = tr("A column's name, or its number counted from 1.")
@@ -30,7 +34,6 @@ class ImportPoints(parts.Algorithm):
                 "INPUT",
                 tr("CSV or Geo-EAS file"),
                 tr("A text file with one row per point."),
-                filter=tr("All files") + " (*)",
             ),
             parts.Text("X_FIELD", tr("Column of x (guessed if empty)"), column_help),
             parts.Text("Y_FIELD", tr("Column of y (guessed if empty)"), column_help),
@@ -44,6 +47,7 @@ class ImportPoints(parts.Algorithm):
                 tr("Code for missing values"),
                 tr("A number, such as -999, that means “not measured”. It becomes NULL."),
                 advanced=True,
+                measured=True,
             ),
             parts.Text(
                 "ENCODING",

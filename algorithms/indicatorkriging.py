@@ -13,6 +13,9 @@ class IndicatorKriging(parts.Algorithm):
     def displayName(self) -> str:
         return tr("Indicator kriging")
 
+    def shortDescription(self) -> str:
+        return tr("Maps the chance of exceeding a cutoff, whatever the distribution.")
+
     def shortHelpString(self) -> str:
         return tr(
             "Maps the chance that each cell exceeds a cutoff, without assuming any shape of "
@@ -50,16 +53,7 @@ class IndicatorKriging(parts.Algorithm):
                 ),
                 {**indicators.shared_methods(), "probability": tr("Probability kriging")},
             ),
-            parts.Choice(
-                "KRIGING_TYPE",
-                tr("Kriging type"),
-                tr(
-                    "Far from samples, ordinary kriging follows the nearest ones, and simple "
-                    "kriging returns to the declustered histogram."
-                ),
-                {"ordinary": tr("Ordinary"), "simple": tr("Simple")},
-                advanced=True,
-            ),
+            parts.kriging_type("ordinary"),
             indicators.coregionalization(),
             parts.thresholds(),
             *indicators.soft_data(),

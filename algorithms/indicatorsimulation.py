@@ -13,6 +13,9 @@ class IndicatorSimulation(parts.Algorithm):
     def displayName(self) -> str:
         return tr("Indicator simulation")
 
+    def shortDescription(self) -> str:
+        return tr("Draws equally likely maps, with a variogram for each threshold or class.")
+
     def shortHelpString(self) -> str:
         return tr(
             "Draws equally likely maps (realizations) that honour the samples, their histogram "
@@ -49,16 +52,7 @@ class IndicatorSimulation(parts.Algorithm):
                 ),
                 {**indicators.shared_methods(), "ordered": tr("Ordered")},
             ),
-            parts.Choice(
-                "KRIGING_TYPE",
-                tr("Kriging type"),
-                tr(
-                    "Simple kriging reproduces the histogram and variograms best. Ordinary "
-                    "kriging follows local changes in the proportions."
-                ),
-                {"simple": tr("Simple"), "ordinary": tr("Ordinary")},
-                advanced=True,
-            ),
+            parts.kriging_type("simple"),
             parts.simulation(),
             indicators.coregionalization(),
             parts.thresholds(),

@@ -5,6 +5,7 @@ from __future__ import annotations
 from ..core.messages import tr
 from . import parts
 from .parts import indicators, variography
+from .parts.strings import string_field
 
 
 class IndicatorVariograms(parts.Algorithm):
@@ -12,6 +13,9 @@ class IndicatorVariograms(parts.Algorithm):
 
     def displayName(self) -> str:
         return tr("Indicator variograms")
+
+    def shortDescription(self) -> str:
+        return tr("Plots and models the continuity of low, middle and high values.")
 
     def shortHelpString(self) -> str:
         return tr(
@@ -31,13 +35,9 @@ class IndicatorVariograms(parts.Algorithm):
 
     def parts(self) -> list[parts.Part]:
         return [
-            parts.samples(variography.string_field()),
+            parts.samples(string_field()),
             parts.thresholds(advanced=False),
-            parts.Number(
-                "CUTOFF",
-                tr("Cutoff"),
-                tr("The value that matters, such as a limit. It joins the automatic thresholds."),
-            ),
+            parts.cutoff(),
             parts.Choice(
                 "FIT",
                 tr("Models to fit"),

@@ -13,6 +13,9 @@ class InverseDistance(parts.Algorithm):
     def displayName(self) -> str:
         return tr("Inverse distance")
 
+    def shortDescription(self) -> str:
+        return tr("Estimates by inverse distance weighting, with the variance of the error.")
+
     def shortHelpString(self) -> str:
         return tr(
             "Estimates each cell as an average of the nearest samples, weighted by a power of the "

@@ -14,6 +14,9 @@ class Kriging(parts.Algorithm):
     def displayName(self) -> str:
         return tr("Kriging")
 
+    def shortDescription(self) -> str:
+        return tr("Estimates a value in every cell, with the variance of its error.")
+
     def shortHelpString(self) -> str:
         return tr(
             "Estimates a value in every cell, or at given points, and the variance of its error. "
@@ -26,11 +29,8 @@ class Kriging(parts.Algorithm):
             "limit. For the chance of exceeding one, use indicator or multi-Gaussian kriging, or "
             "a simulation.\n\n"
             "Along drillholes or lines, kriging gives large weights to the samples at the ends. A "
-            "string correction, under Advanced, helps where those are unusual, as at the top and "
-            "base of a thin layer. Where the variogram holds throughout, it does harm: every "
-            "correction raises the variance, and the variance map shows by how much. Wrapping and "
-            "Deutsch's measure do not even honour the samples. Cross-validate by whole strings "
-            "before you trust one."
+            "string correction, under Advanced, helps only where those are unusual, and always "
+            "raises the variance. Cross-validate by whole strings before you trust one."
         )
 
     def keywords(self) -> str:

@@ -12,6 +12,9 @@ class MultiGaussianKriging(parts.Algorithm):
     def displayName(self) -> str:
         return tr("Multi-Gaussian kriging")
 
+    def shortDescription(self) -> str:
+        return tr("Maps the chance of exceeding a cutoff, from one variogram.")
+
     def shortHelpString(self) -> str:
         return tr(
             "Maps the chance that each cell exceeds a cutoff, from the kriged normal scores of the "
@@ -31,16 +34,7 @@ class MultiGaussianKriging(parts.Algorithm):
         return [
             parts.samples(),
             parts.cutoff(),
-            parts.Choice(
-                "KRIGING_TYPE",
-                tr("Kriging type"),
-                tr(
-                    "Far from samples, simple kriging returns to the declustered histogram, and "
-                    "ordinary kriging follows the nearest ones."
-                ),
-                {"simple": tr("Simple"), "ordinary": tr("Ordinary")},
-                advanced=True,
-            ),
+            parts.kriging_type("simple"),
             parts.thresholds(),
             parts.model(),
             parts.grid(),

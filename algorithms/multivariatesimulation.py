@@ -12,6 +12,9 @@ class MultivariateSimulation(parts.Algorithm):
     def displayName(self) -> str:
         return tr("Multivariate simulation")
 
+    def shortDescription(self) -> str:
+        return tr("Draws equally likely maps of several correlated fields.")
+
     def shortHelpString(self) -> str:
         return tr(
             "Draws equally likely maps of several fields together. Each keeps its samples, "

@@ -12,6 +12,9 @@ class OverlapUncertainty(parts.Algorithm):
     def displayName(self) -> str:
         return tr("Overlap of uncertainties")
 
+    def shortDescription(self) -> str:
+        return tr("Combines several models of uncertainty into the part that they share.")
+
     def shortHelpString(self) -> str:
         return tr(
             "Combines two or more models of a cell's uncertainty into the distribution that they "

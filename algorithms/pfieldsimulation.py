@@ -4,7 +4,6 @@ from __future__ import annotations
 
 from ..core.messages import tr
 from . import parts
-from .parts.part import Bundle
 
 
 class PFieldSimulation(parts.Algorithm):
@@ -12,6 +11,9 @@ class PFieldSimulation(parts.Algorithm):
 
     def displayName(self) -> str:
         return tr("P-field simulation")
+
+    def shortDescription(self) -> str:
+        return tr("Draws equally likely maps from a kriged distribution.")
 
     def shortHelpString(self) -> str:
         return tr(
@@ -29,7 +31,6 @@ class PFieldSimulation(parts.Algorithm):
         return tr("probability field, realizations, uncertainty, monte carlo, pfsim")
 
     def parts(self) -> list[parts.Part]:
-        shared = getattr(parts.simulation(), "parts", [])
         return [
             parts.Raster(
                 "INPUT",
@@ -37,7 +38,7 @@ class PFieldSimulation(parts.Algorithm):
                 tr("The result of indicator or multi-Gaussian kriging: one band per threshold."),
             ),
             parts.cutoff(),
-            Bundle("simulation", [part for part in shared if part.name != "SNAP"]),
+            parts.simulation(samples=False),
             parts.model(),
             parts.realization_outputs(),
             parts.model_output(),

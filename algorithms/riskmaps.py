@@ -13,25 +13,28 @@ class RiskMaps(parts.Algorithm):
     def displayName(self) -> str:
         return tr("Risk maps")
 
-    def keywords(self) -> str:
-        return tr("probability, exceedance, E-type, quantile, loss, uncertainty, postik, postsim")
+    def shortDescription(self) -> str:
+        return tr("Maps probabilities, quantiles and risks from a distribution or realizations.")
 
     def shortHelpString(self) -> str:
         return tr(
             "Summarises each cell's uncertainty, from a distribution or from realizations "
-            "(Journel 1989, Lesson IV). Choose the maps by their outputs.\n"
+            "(Journel 1989, Lesson IV). For more maps, give their outputs a file.\n\n"
             "The mean is the estimate with the least squared error. Where an error costs more one "
-            "way than the other, give the two costs and ask for the least-loss estimate.\n"
+            "way than the other, give the two costs and ask for the least-loss estimate.\n\n"
             "Alpha is the chance that a cell estimated above the cutoff is not above it: a "
             "needless clean-up. Beta is the chance that a cell estimated below it exceeds it: a "
             "missed hazard. They classify by the least-loss estimate if you give a cost, and "
-            "otherwise by the mean.\n"
+            "otherwise by the mean.\n\n"
             "Beyond a distribution's highest threshold, probabilities and quantiles rest on the "
             "global histogram more than on the nearby samples."
         )
 
+    def keywords(self) -> str:
+        return tr("probability, exceedance, E-type, quantile, loss, uncertainty, postik, postsim")
+
     def parts(self) -> list[parts.Part]:
-        return [stack_and_cutoff(distributions=True), *_options(), *_usual_maps(), *_other_maps()]
+        return [stack_and_cutoff(distributions=True), *_options(), *_maps()]
 
 
 def _options() -> list[parts.Part]:
@@ -39,7 +42,7 @@ def _options() -> list[parts.Part]:
         parts.Text(
             "QUANTILES",
             tr("Quantiles"),
-            tr("Probabilities such as 0.1 0.5 0.9, or percentiles such as p10 p50 p90."),
+            tr("For the quantile maps: such as 0.1 0.5 0.9, or p10 p50 p90."),
             default="p10 p50 p90",
         ),
         parts.Number(
@@ -47,6 +50,7 @@ def _options() -> list[parts.Part]:
             tr("Upper end of the interval"),
             tr("For the chance of a value above the cutoff and at most this."),
             advanced=True,
+            measured=True,
         ),
         parts.Number(
             "UNDER_COST",
@@ -65,31 +69,17 @@ def _options() -> list[parts.Part]:
     ]
 
 
-def _usual_maps() -> list[parts.Part]:
+def _maps() -> list[parts.Part]:
     return [
-        parts.RasterOutput(
-            "OUTPUT_PROBABILITY",
-            tr("Probability of exceeding the cutoff"),
-            tr("The chance, from 0 to 1, that a cell's value is above the cutoff."),
-        ),
-        parts.RasterOutput(
-            "OUTPUT_MEAN",
-            tr("Mean (E-type)"),
-            tr("The mean of each cell's distribution: the least-squares estimate."),
-        ),
+        parts.risk_outputs(summary=True),
         parts.RasterOutput(
             "OUTPUT_VARIANCE",
-            tr("Conditional variance"),
+            tr("Variance (conditional)"),
             tr("The spread of each cell's distribution, which depends on the nearby values."),
         ),
-    ]
-
-
-def _other_maps() -> list[parts.Part]:
-    return [
         parts.RasterOutput(
             "OUTPUT_QUANTILES",
-            tr("Quantiles"),
+            tr("Quantile maps"),
             tr("One band for each quantile. A high P10 is surely high; a low P90 is surely low."),
             default=False,
         ),

@@ -13,6 +13,9 @@ class SuperSecondary(parts.Algorithm):
     def displayName(self) -> str:
         return tr("Merge covariates (super secondary)")
 
+    def shortDescription(self) -> str:
+        return tr("Merges several rasters into the one that best follows a field.")
+
     def shortHelpString(self) -> str:
         return tr(
             "Merges several rasters into the one that correlates best with a field, and tells how "
@@ -40,7 +43,7 @@ class SuperSecondary(parts.Algorithm):
                 {"normal score": tr("Normal score"), "none": tr("None")},
                 advanced=True,
             ),
-            parts.grid(),
+            parts.grid(advanced=True),
             parts.RasterOutput(
                 "OUTPUT", tr("Merged variable"), tr("It is high where the field tends to be high.")
             ),

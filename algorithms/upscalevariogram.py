@@ -13,6 +13,9 @@ class UpscaleVariogram(parts.Algorithm):
     def displayName(self) -> str:
         return tr("Upscale variogram")
 
+    def shortDescription(self) -> str:
+        return tr("Turns the variogram of points into that of blocks.")
+
     def shortHelpString(self) -> str:
         return tr(
             "Turns the variogram of points into that of block averages, such as cells, mining "
@@ -43,8 +46,10 @@ class UpscaleVariogram(parts.Algorithm):
             ),
             parts.Choice(
                 "METHOD",
-                tr("Method of the saved model"),
-                tr("A model fitted to the exact integrals, or the one that the scaling laws give."),
+                tr("Method"),
+                tr(
+                    "The saved model is fitted to the exact integrals, or is the scaling laws' own."
+                ),
                 {"direct": tr("Direct integration"), "scaling laws": tr("Scaling laws")},
             ),
             parts.Text(
@@ -61,5 +66,7 @@ class UpscaleVariogram(parts.Algorithm):
             variography.model_text(),
             parts.reports(),
             parts.NumberOutput("VARIANCE", tr("Variance of the blocks")),
-            parts.NumberOutput("VARIANCE_RATIO", tr("That variance over the samples'")),
+            parts.NumberOutput(
+                "VARIANCE_RATIO", tr("Variance of the blocks over that of the samples")
+            ),
         ]

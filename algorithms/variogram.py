@@ -5,6 +5,7 @@ from __future__ import annotations
 from ..core.messages import tr
 from . import parts
 from .parts import secondary, variography
+from .parts.strings import string_field
 
 
 class Variogram(parts.Algorithm):
@@ -12,6 +13,9 @@ class Variogram(parts.Algorithm):
 
     def displayName(self) -> str:
         return tr("Variogram")
+
+    def shortDescription(self) -> str:
+        return tr("Plots the variogram of a field, and fits a model.")
 
     def shortHelpString(self) -> str:
         return tr(
@@ -32,7 +36,7 @@ class Variogram(parts.Algorithm):
 
     def parts(self) -> list[parts.Part]:
         return [
-            parts.samples(variography.string_field()),
+            parts.samples(string_field()),
             variography.transform(),
             variography.lags(),
             parts.Choice(

@@ -13,6 +13,9 @@ class VariogramMap(parts.Algorithm):
     def displayName(self) -> str:
         return tr("Variogram map")
 
+    def shortDescription(self) -> str:
+        return tr("Shows in which direction values are most continuous.")
+
     def shortHelpString(self) -> str:
         return tr(
             "Shows whether values are more alike in one direction than in another. Give samples "
@@ -49,7 +52,7 @@ class VariogramMap(parts.Algorithm):
             variography.transform(),
             parts.Text(
                 "THRESHOLD",
-                tr("Threshold, for the map of an indicator"),
+                tr("Threshold (for the map of an indicator)"),
                 tr("A value, or a percentile such as p90. The indicator is 1 at or below it."),
             ),
             parts.Number(
@@ -71,7 +74,7 @@ class VariogramMap(parts.Algorithm):
                 "OUTPUT", tr("Variogram map"), tr("The semivariance and the pairs at each offset.")
             ),
             parts.NumberOutput("AZIMUTH", tr("Azimuth of greatest continuity")),
-            parts.NumberOutput("MAJOR_RANGE", tr("Range along that azimuth")),
-            parts.NumberOutput("MINOR_RANGE", tr("Range across it")),
+            parts.NumberOutput("MAJOR_RANGE", tr("Major range")),
+            parts.NumberOutput("MINOR_RANGE", tr("Minor range")),
             parts.reports(),
         ]

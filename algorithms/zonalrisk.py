@@ -13,20 +13,23 @@ class ZonalRisk(parts.Algorithm):
     def displayName(self) -> str:
         return tr("Zonal risk")
 
-    def keywords(self) -> str:
-        return tr("zonal statistics, parcels, blocks, volume, tonnage, resources, P10, P90")
+    def shortDescription(self) -> str:
+        return tr("Gives the uncertainty of means, areas and totals in polygons.")
 
     def shortHelpString(self) -> str:
         return tr(
             "For each polygon and each realization, finds the mean, the area above the cutoff, and "
             "the quantity there (value times area). The polygons come back with the average, P10, "
             "P50 and P90 of each over the realizations, and with “prob”, the chance that their "
-            "mean exceeds the cutoff. P10 is the low figure.\n"
+            "mean exceeds the cutoff. P10 is the low figure.\n\n"
             "A cell counts by the part of it that lies in the polygon, and polygons may overlap. "
             "“covered” is the share of a polygon that has values. In 3-D, a polygon reaches "
-            "through all levels and areas become volumes.\n"
+            "through all levels and areas become volumes.\n\n"
             "It needs realizations: a distribution does not say how cells vary together."
         )
+
+    def keywords(self) -> str:
+        return tr("zonal statistics, parcels, blocks, volume, tonnage, resources, P10, P90")
 
     def parts(self) -> list[parts.Part]:
         return [

@@ -2,32 +2,25 @@
 
 from .algorithm import Algorithm, Group
 from .destinations import FileOutput, FolderOutput, NumberOutput, RasterOutput, TextOutput
+from .distributions import cutoff, tails, thresholds
+from .ensembles import seed, simulation
 from .features import FeatureOutput
-from .layers import Field, Points, Polygons, Raster, Shapes
+from .grids import grid, targets
+from .models import kriging_type, model, search
 from .part import Bundle, Part
-from .shared import (
-    cutoff,
-    grid,
-    model,
-    samples,
-    search,
-    seed,
-    simulation,
-    tails,
-    targets,
-    thresholds,
-)
+from .rasters import Raster
+from .sampling import samples
 from .shared_outputs import (
     class_outputs,
     distribution_outputs,
     estimate_outputs,
     model_output,
-    points_output,
     realization_outputs,
     reports,
     risk_outputs,
 )
-from .values import Choice, Crs, Extent, File, Flag, Location, Number, Text
+from .values import Choice, Crs, Extent, File, Flag, Number, Text
+from .vectors import Field, Points, Polygons, Shapes
 
 __all__ = [
     "Algorithm",
@@ -42,7 +35,6 @@ __all__ = [
     "Flag",
     "FolderOutput",
     "Group",
-    "Location",
     "Number",
     "NumberOutput",
     "Part",
@@ -58,9 +50,9 @@ __all__ = [
     "distribution_outputs",
     "estimate_outputs",
     "grid",
+    "kriging_type",
     "model",
     "model_output",
-    "points_output",
     "realization_outputs",
     "reports",
     "risk_outputs",

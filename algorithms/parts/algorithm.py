@@ -4,6 +4,7 @@ from __future__ import annotations
 
 from collections.abc import Iterator, Sequence
 from enum import Enum
+from pathlib import Path
 from typing import Any
 
 from qgis.core import (
@@ -13,12 +14,15 @@ from qgis.core import (
     QgsProcessingException,
     QgsProcessingFeedback,
 )
+from qgis.PyQt.QtGui import QIcon
 
 from ...core.messages import InputError, Message, listening, tr
 from ...engine import Cancelled, Staging, run_job
 from ..results.layout import add_layout
 from ..settings import engine_settings
+from . import datums
 from .destinations import Destination
+from .order import in_dialog_order
 from .part import Bundle, Part, Run
 
 
@@ -31,6 +35,8 @@ class Group(Enum):
     SIMULATION = "simulation"
     VALIDATION = "validation"
     DECISIONS = "decisions"
+    MODELS = "models"
+    ENGINE = "engine"
 
     @property
     def label(self) -> str:
@@ -42,13 +48,21 @@ class Group(Enum):
             "simulation": tr("4 Simulate"),
             "validation": tr("5 Validate"),
             "decisions": tr("6 Risk and decisions"),
+            "models": tr("7 Ready models"),
+            "engine": tr("Engine"),
         }[self.value]
 
 
-class Algorithm(QgsProcessingAlgorithm):
-    """A subclass gives `section`, `displayName`, `shortHelpString`, `keywords` and `parts`.
+def icon_path(name: str) -> str:
+    """The icon of the algorithm or ready model with this id."""
+    return str(Path(__file__).parents[1] / "icons" / f"{name}.svg")
 
-    Its id, and the name of its job, is its class name in lower case.
+
+class Algorithm(QgsProcessingAlgorithm):
+    """A subclass gives `section`, `parts`, and the texts that show it in the toolbox.
+
+    Those are `displayName`, `shortDescription`, `shortHelpString` and `keywords`. Its id, and the
+    name of its job and of its icon, is its class name in lower case.
     """
 
     section: Group
@@ -75,15 +89,18 @@ class Algorithm(QgsProcessingAlgorithm):
         words = [tr("geostatistics"), *self.keywords().split(",")]
         return [word.strip() for word in words if word.strip()]
 
-    def icon(self) -> Any:
-        return self.provider().icon() if self.provider() else super().icon()
+    def icon(self) -> QIcon:
+        return QIcon(self.svgIconPath())
+
+    def svgIconPath(self) -> str:
+        return icon_path(self.name())
 
     def createInstance(self) -> Algorithm:
         return type(self)()
 
     def initAlgorithm(self, configuration: dict[str, Any] | None = None) -> None:
         whole = Bundle(None, self.parts())
-        for parameter in whole.parameters():
+        for parameter in in_dialog_order(whole.parameters()):
             self.addParameter(parameter)
         for output in whole.outputs():
             self.addOutput(output)
@@ -116,6 +133,7 @@ class Algorithm(QgsProcessingAlgorithm):
         _ask_for_defaults(run, whole)
         log.span = (0, 5)
         arguments = whole.read(run)
+        datums.check_output(run)
         with Staging(run.sources) as run.staging:
             whole.prepare(run)
             arguments["outputs"] = {

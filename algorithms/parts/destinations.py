@@ -37,7 +37,6 @@ class Destination(Parameter, ABC):
 
     default: bool = True
     needs: str | None = None
-    advanced: bool = False
 
     def prepare(self, run: Run) -> None:
         if not run.given(self.name):
@@ -77,7 +76,7 @@ class RasterOutput(Destination):
         definition = QgsProcessingParameterRasterDestination(
             self.name, self.label, optional=True, createByDefault=self.default
         )
-        return self.described(definition, self.advanced)
+        return self.described(definition)
 
     def claim(self, run: Run) -> None:
         path = run.value(QgsProcessingAlgorithm.parameterAsOutputLayer, self.name)
@@ -106,7 +105,7 @@ class RasterOutput(Destination):
             warn("{output} is not made with these settings.", output=run.label(self.name))
             _forget(run.context, path)
             return {}
-        dress(run, path, self.label, results[self.name])
+        dress(run, path, (self.name, self.label), results[self.name])
         return {self.name: path}
 
 
@@ -124,7 +123,7 @@ class FileOutput(Destination):
         definition = QgsProcessingParameterFileDestination(
             self.name, self.label, self.filter, optional=True, createByDefault=self.default
         )
-        return self.described(definition, self.advanced)
+        return self.described(definition)
 
     def claim(self, run: Run) -> None:
         path = run.value(QgsProcessingAlgorithm.parameterAsFileOutput, self.name)
@@ -165,7 +164,7 @@ class FolderOutput(Destination):
                     "", run.context.project(), self.name, QgsProcessingUtils.LayerHint.Raster
                 )
                 run.context.addLayerToLoadOnCompletion(path, details)
-                dress(run, path, "", result)
+                dress(run, path, (), result)
         return {self.name: folder}
 
 

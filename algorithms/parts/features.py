@@ -23,6 +23,7 @@ from qgis.core import (
     QgsProcessing,
     QgsProcessingAlgorithm,
     QgsProcessingContext,
+    QgsProcessingOutputDefinition,
     QgsProcessingParameterFeatureSink,
     QgsProcessingUtils,
     QgsVectorLayer,
@@ -32,10 +33,10 @@ from qgis.core import (
 from ...core.messages import InputError, note
 from ..results.compatibility import new_field
 from ..results.loading import dress
-from .destinations import Destination
-from .layers import each_feature, open_source
+from .destinations import Destination, TextOutput
 from .part import Run
 from .values import Definitions
+from .vectors import each_feature, open_source
 
 Rows = Iterator[tuple[QgsGeometry, list[Any], int]]  # geometry, own attributes, the job's row
 
@@ -50,6 +51,10 @@ class FeatureOutput(Destination):
 
     copies: str | tuple[str, ...] = ()
     polygons: bool = False
+    field_name: TextOutput | None = None  # returns the name that the first added column got
+
+    def outputs(self) -> list[QgsProcessingOutputDefinition]:
+        return self.field_name.outputs() if self.field_name else []
 
     def parameters(self) -> Definitions:
         types = QgsProcessing.SourceType
@@ -60,7 +65,7 @@ class FeatureOutput(Destination):
             optional=True,
             createByDefault=self.default,
         )
-        return self.described(definition, self.advanced)
+        return self.described(definition)
 
     def claim(self, run: Run) -> None:
         text = self.text(run)
@@ -111,8 +116,9 @@ class FeatureOutput(Destination):
             _check_complete(staged, count)
             destination = run.destinations[self.name]
             self._load(run, destination)
-        dress(run, destination, self.label, result)
-        return {self.name: destination}
+        dress(run, destination, (self.name, self.label), result)
+        named = {self.field_name.name: fields[len(own)].name()} if self.field_name else {}
+        return {self.name: destination, **named}
 
     def _load(self, run: Run, path: str) -> None:
         value = run.parameters[self.name]

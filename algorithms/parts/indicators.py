@@ -3,10 +3,11 @@
 from __future__ import annotations
 
 from ...core.messages import tr
-from . import shared
-from .layers import Field, Points, Raster
-from .part import Bundle, Part
-from .values import Choice, File, Flag, Text
+from . import models, sampling
+from .part import Part
+from .rasters import Raster
+from .values import Choice, Flag
+from .vectors import Field, Points
 
 
 def samples() -> Part:
@@ -23,7 +24,7 @@ def samples() -> Part:
         tr("For rows without a value: the most it can be. An empty cell means no bound."),
         advanced=True,
     )
-    return shared.samples(lower, upper)
+    return sampling.samples(lower, upper)
 
 
 def categorical() -> Part:
@@ -60,7 +61,7 @@ def soft_data() -> list[Part]:
     """The job's `secondary` and `prior_input`."""
     covariates = Raster(
         "SECONDARY",
-        tr("Covariates"),
+        tr("Secondary rasters (covariates)"),
         tr(
             "Rasters of numbers that go with the field, such as distance or elevation. They are "
             "calibrated on the samples, and give each cell its prior probabilities."
@@ -91,24 +92,12 @@ def soft_data() -> list[Part]:
 
 
 def model() -> Part:
-    """As `shared.model`, for methods whose variograms may be Gaussian ones."""
-    text = Text(
-        "MODEL",
-        tr("Variogram model (fitted if empty)"),
-        tr(
+    """The job's `model`, for methods whose variograms may be Gaussian ones."""
+    return models.model(
+        syntax=tr(
             "Such as 0.2 nug + 0.8 sph(60, 30, azimuth=160). Give one model for all thresholds or "
             "classes, or one each, separated by |. They are the indicators' variograms, with sills "
             "rescaled to p(1 - p); but for the bi-Gaussian, latent Gaussian and ordered options "
             "they are those of the normal scores."
-        ),
-        advanced=True,
+        )
     )
-    file = File(
-        "MODEL_FILE",
-        tr("Variogram model file"),
-        tr("A model that “Indicator variograms” or another IndiKrig algorithm saved."),
-        filter=tr("Variogram models") + " (*.json)",
-        optional=True,
-        advanced=True,
-    )
-    return Bundle("model", [text, file])

@@ -30,7 +30,7 @@ def weighting(advanced: bool = False) -> Part:
         advanced=advanced,
     )
     anisotropic = Flag(
-        "ANISOTROPIC",
+        "ANISOTROPIC_DISTANCE",
         tr("Measure inverse distance by the model's anisotropy"),
         tr("Distances count for more where the range is short. Use it for drillholes."),
         advanced=True,

@@ -3,23 +3,25 @@
 from __future__ import annotations
 
 from ...core.messages import tr
-from .layers import Field, Raster
 from .part import Part
+from .rasters import Raster
 from .values import Choice, Number
+from .vectors import Field
 
 
-def drift() -> list[Part]:
-    """The job's `drift`, `degree` and `mean`."""
+def drift(advanced: bool = False) -> list[Part]:
+    """The job's `drift`, `trend_degree` and `mean`."""
     return [
         Raster(
             "DRIFT",
-            tr("Drift rasters, or the local mean"),
+            tr("Drift rasters (or the local mean)"),
             tr("For external drift, rasters that the mean follows. For a local mean, that mean."),
             optional=True,
             multiple=True,
+            advanced=advanced,
         ),
         Number(
-            "DEGREE",
+            "TREND_DEGREE",
             tr("Degree of the trend"),
             tr("For universal kriging: 1 is a linear trend in the coordinates, 2 a quadratic one."),
             1,
@@ -33,6 +35,7 @@ def drift() -> list[Part]:
             tr("Mean (the declustered mean if empty)"),
             tr("For simple kriging. In lognormal kriging, the mean of the natural logarithms."),
             advanced=True,
+            measured=True,
         ),
     ]
 

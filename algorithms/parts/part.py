@@ -7,12 +7,14 @@ from dataclasses import dataclass, field
 from typing import Any
 
 from qgis.core import (
+    QgsMapLayer,
     QgsProcessingAlgorithm,
     QgsProcessingContext,
     QgsProcessingFeedback,
     QgsProcessingOutputDefinition,
     QgsProcessingParameterDefinition,
     QgsProperty,
+    QgsProviderRegistry,
 )
 
 from ...engine import Staging
@@ -34,6 +36,7 @@ class Run:
     wanted: dict[str, str] = field(default_factory=dict)  # output name: where the job writes
     loaded: list[Any] = field(default_factory=list)  # post-processors of the layers to load
     feature_ids: dict[str, Any] = field(default_factory=dict)  # per input, the id of each row
+    opened: dict[str, Any] = field(default_factory=dict)  # inputs that come as ready sources
 
     def given(self, name: str) -> bool:
         """Whether the parameter has a value, its default included."""
@@ -51,6 +54,12 @@ class Run:
     def label(self, name: str) -> str:
         """A parameter as messages name it: as in the dialog, and as in scripts."""
         return f"“{self.algorithm.parameterDefinition(name).description()}” ({name})"
+
+    def record_source(self, layer: QgsMapLayer) -> None:
+        """Remember a layer's file, so that no output replaces it."""
+        parts = QgsProviderRegistry.instance().decodeUri(layer.providerType(), layer.source())
+        if parts.get("path"):
+            self.sources[parts["path"]] = layer.name()
 
 
 class Part:

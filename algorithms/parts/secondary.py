@@ -8,12 +8,13 @@ from typing import Any
 from qgis.core import QgsProcessingAlgorithm
 
 from ...core.messages import tr
-from .layers import Field, Points, Raster, open_source
 from .part import Part, Run
+from .rasters import Raster
 from .values import Choice, Number
+from .vectors import Field, Points, open_source
 
 
-def rasters(optional: bool = True) -> Part:
+def rasters(optional: bool = True, advanced: bool = False) -> Part:
     """The job's `secondary`, for `jobs.secondary.covariates.read_covariates`."""
     return Raster(
         "SECONDARY",
@@ -24,6 +25,7 @@ def rasters(optional: bool = True) -> Part:
         ),
         optional=optional,
         multiple=True,
+        advanced=advanced,
     )
 
 
@@ -32,7 +34,7 @@ def raster_transform() -> Part:
         "SECONDARY_TRANSFORM",
         tr("Transform of the secondary rasters"),
         tr("Normal scores tame a skewed raster, such as a distance, and often correlate better."),
-        {"standardise": tr("Standardise"), "normal score": tr("Normal score")},
+        {"none": tr("None"), "normal score": tr("Normal score")},
         advanced=True,
     )
 
@@ -62,8 +64,8 @@ def fields(advanced: bool = False) -> Part:
     )
     height = Field(
         "SECONDARY_Z_FIELD",
-        tr("Height field of the secondary points"),
-        tr("In 3-D. If empty, the field of the same name as the samples', or the points' Z."),
+        tr("3-D: height field of the secondary points"),
+        tr("If empty, the field of the same name as the samples', or the points' Z."),
         advanced=True,
     )
     return _SecondaryPoints(
@@ -90,4 +92,4 @@ class _SecondaryPoints(Points):
 
 def validation() -> list[Part]:
     """What cross-validation needs for cokriging."""
-    return [rasters(), fields(advanced=True), raster_transform(), correlation()]
+    return [rasters(advanced=True), fields(advanced=True), raster_transform(), correlation()]

@@ -18,7 +18,7 @@ def estimate_outputs() -> Part:
     variance = RasterOutput(
         "OUTPUT_VARIANCE", tr("Variance"), tr("The variance of each estimate's error.")
     )
-    return Bundle(None, [estimate, variance, points_output()])
+    return Bundle(None, [estimate, variance, _points_output()])
 
 
 def distribution_outputs(points: bool = True) -> Part:
@@ -28,7 +28,7 @@ def distribution_outputs(points: bool = True) -> Part:
         tr("Distribution"),
         tr("One band per threshold, with the chance of not exceeding it. “Risk maps” reads it."),
     )
-    return Bundle(None, [distribution, risk_outputs(), *([points_output()] if points else [])])
+    return Bundle(None, [distribution, risk_outputs(), *([_points_output()] if points else [])])
 
 
 def realization_outputs() -> Part:
@@ -41,18 +41,19 @@ def realization_outputs() -> Part:
     return Bundle(None, [realizations, risk_outputs()])
 
 
-def risk_outputs() -> Part:
+def risk_outputs(summary: bool = False) -> Part:
+    """A `summary` of an earlier result finds a cutoff by itself, and maps the mean by default."""
     probability = RasterOutput(
         "OUTPUT_PROBABILITY",
         tr("Probability of exceeding the cutoff"),
         tr("The chance, from 0 to 1, that a cell's value is above the cutoff."),
-        needs="CUTOFF",
+        needs=None if summary else "CUTOFF",
     )
     mean = RasterOutput(
         "OUTPUT_MEAN",
         tr("Mean (E-type)"),
         tr("The mean of each cell's distribution: the least-squares estimate."),
-        default=False,
+        default=summary,
     )
     return Bundle(None, [probability, mean])
 
@@ -85,7 +86,7 @@ def class_outputs(simulated: bool = False) -> Part:
     return Bundle(None, [likeliest, entropy, *([shares] if simulated else [])])
 
 
-def points_output() -> Part:
+def _points_output() -> Part:
     return FeatureOutput(
         "OUTPUT_POINTS",
         tr("Estimates at points"),
@@ -134,6 +135,7 @@ def reports() -> Part:
         "ADD_LAYOUT",
         tr("Put the plots in a print layout"),
         tr("Adds a layout that stores the report's plots inside the project."),
+        advanced=True,
     )
     return Bundle(None, [layout, html, plot, table])
 

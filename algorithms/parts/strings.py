@@ -3,16 +3,20 @@
 from __future__ import annotations
 
 from ...core.messages import tr
-from .layers import Field
+from ...jobs.validation.names import correction_names
 from .part import Bundle, Part
 from .values import Choice, Location, Number
+from .vectors import Field
 
 
 def string_field() -> Field:
     return Field(
         "STRING_FIELD",
         tr("Drillhole or line field"),
-        tr("The name of the string that each sample is in: its drillhole, transect or line."),
+        tr(
+            "The name of the string that each sample is in: its drillhole, transect or line. "
+            "The variogram along the strings shows the nugget best."
+        ),
         labels=True,
         advanced=True,
     )
@@ -22,24 +26,15 @@ def string_correction(multiple: bool = False) -> Part:
     """The job's `string_correction`: one of the core's CORRECTIONS, or a list of them."""
     return Choice(
         "STRING_CORRECTION",
-        tr("String corrections to try on kriging") if multiple else tr("String correction"),
+        tr("String correction"),
         tr(
             "Kriging gives large weights to the ends of a string of samples. Distance constrained "
             "lets no sample outweigh a nearer one. Finite domain averages the krigings from the 1, "
             "2, 3, ... nearest samples: of all (I), or of each string (II). The other four are "
-            "older remedies. All but distance constrained and finite domain I need the drillhole "
-            "or line field."
+            "older remedies, and the last two do not honour the samples. All but distance "
+            "constrained and finite domain I need the drillhole or line field."
         ),
-        {
-            "none": tr("None"),
-            "distance constrained": tr("Distance constrained"),
-            "finite domain I": tr("Finite domain I"),
-            "finite domain II": tr("Finite domain II"),
-            "limit per string": tr("Limit per string"),
-            "extend": tr("Extend the strings"),
-            "wrap": tr("Wrap the strings"),
-            "Deutsch 1994": tr("Deutsch's redundancy measure (1994)"),
-        },
+        correction_names(),
         advanced=True,
         multiple=multiple,
         ticked=1,
@@ -74,7 +69,7 @@ def weights_location() -> Part:
     )
     height = Number(
         "WEIGHTS_Z",
-        tr("3-D: height of that place"),
+        tr("3-D: height of the plotted weights"),
         tr("By default the median height of the samples around it."),
         advanced=True,
     )

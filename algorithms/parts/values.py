@@ -23,9 +23,14 @@ from qgis.core import (
 )
 
 from ...core.messages import InputError, tr
+from .datums import implied_crs
 from .part import Parameter, Run
 
 Definitions = list[QgsProcessingParameterDefinition]
+
+# Left to itself, a number box has six decimals and ends at a billion.
+_MEASURED_DECIMALS = 12
+_MEASURED_LIMIT = 1e39  # beyond single precision, and so beyond any raster's no-data value
 
 
 def crs_text(crs: QgsCoordinateReferenceSystem) -> str | None:
@@ -53,6 +58,7 @@ class Choice(Parameter):
         definition = QgsProcessingParameterEnum(
             self.name, self.label, list(self.options.values()), self.multiple, default
         )
+        definition.setMetadata({"keys": list(self.options)})  # the same in every language
         return self.described(definition, self.advanced)
 
     def read(self, run: Run) -> dict[str, Any]:
@@ -67,14 +73,17 @@ class Choice(Parameter):
 
 @dataclass(frozen=True)
 class Number(Parameter):
-    """A number. Without a default it may be left empty (None), unless it is `required`."""
+    """A number. Without a default it may be left empty (None).
+
+    A `measured` one is in the unit of the data, and so may be of any size.
+    """
 
     default: float | None = None
     minimum: float | None = None
     maximum: float | None = None
     integer: bool = False
-    required: bool = False
     advanced: bool = False
+    measured: bool = False
 
     def parameters(self) -> Definitions:
         types = QgsProcessingParameterNumber.Type
@@ -83,8 +92,12 @@ class Number(Parameter):
             self.label,
             types.Integer if self.integer else types.Double,
             self.default,
-            optional=self.default is None and not self.required,
+            optional=self.default is None,
         )
+        if self.measured:
+            definition.setMetadata({"widget_wrapper": {"decimals": _MEASURED_DECIMALS}})
+            definition.setMinimum(-_MEASURED_LIMIT)
+            definition.setMaximum(_MEASURED_LIMIT)
         if self.minimum is not None:
             definition.setMinimum(self.minimum)
         if self.maximum is not None:
@@ -118,12 +131,11 @@ class Text(Parameter):
     """A line of text; None when it is left empty."""
 
     default: str | None = None
-    required: bool = False
     advanced: bool = False
 
     def parameters(self) -> Definitions:
         definition = QgsProcessingParameterString(
-            self.name, self.label, self.default, optional=not self.required
+            self.name, self.label, self.default, optional=True
         )
         return self.described(definition, self.advanced)
 
@@ -221,7 +233,7 @@ class Location(Parameter):
         place = [point.x(), point.y()]
         layer: dict[str, Any] = {
             "layer": self.label,
-            "crs": crs_text(crs),
+            "crs": crs_text(implied_crs(run, crs)),
             "coordinates": [place],
             "columns": {},
         }

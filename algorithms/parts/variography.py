@@ -4,7 +4,6 @@ from __future__ import annotations
 
 from ...core.messages import tr
 from .destinations import TextOutput
-from .layers import Field
 from .part import Bundle, Part
 from .values import Choice, Crs, Number, Text
 
@@ -19,17 +18,7 @@ def transform() -> Part:
     )
 
 
-def string_field() -> Field:
-    return Field(
-        "STRING_FIELD",
-        tr("Drillhole or transect field"),
-        tr("Adds the variogram of the pairs that share this name. It shows the nugget best."),
-        labels=True,
-        advanced=True,
-    )
-
-
-def lags() -> Part:
+def lags(advanced: bool = False) -> Part:
     """The job's `lags`, for `jobs.variography.plan_sweeps`."""
 
     def optional(
@@ -44,12 +33,14 @@ def lags() -> Part:
                 "AZIMUTHS",
                 tr("Azimuths (the model's axes if empty)"),
                 tr("Directions in degrees clockwise from north, such as 0 45 90 135."),
+                advanced=advanced,
             ),
             Number(
                 "LAG",
                 tr("Lag (automatic if empty)"),
                 tr("The width of a distance class. The first runs from 0 to this distance."),
                 minimum=0,
+                advanced=advanced,
             ),
             Number(
                 "LAG_COUNT",
@@ -59,6 +50,7 @@ def lags() -> Part:
                 minimum=1,
                 maximum=1000,
                 integer=True,
+                advanced=advanced,
             ),
             optional(
                 "ANGLE_TOLERANCE",

@@ -23,15 +23,15 @@ from qgis.PyQt.QtGui import QColor
 _alive: list[_Finisher] = []
 
 
-def dress(run: Any, destination: str, label: str, result: dict[str, Any]) -> None:
+def dress(run: Any, destination: str, labels: tuple[str, ...], result: dict[str, Any]) -> None:
     """Give a layer that is about to be loaded the name and style that the job chose.
 
-    `label` is the output's description: any other name was chosen by the user or a model.
+    `labels` are the output's name and description: any other name is the user's or a model's.
     """
     if not run.context.willLoadLayerOnCompletion(destination):
         return
     details = run.context.layerToLoadOnCompletionDetails(destination)
-    if details.name in ("", label):
+    if details.name in ("", *labels):
         details.name = result["name"]
         details.forceName = True
     details.layerSortKey = result["rank"]  # QGIS orders by this from 3.32

@@ -1,0 +1,93 @@
+"""The samples, with their fields and the rules that clean them."""
+
+from __future__ import annotations
+
+from ...core.messages import tr
+from .part import Part
+from .values import Choice, Number
+from .vectors import Field, Points
+
+
+def samples(
+    *extra_fields: Field,
+    optional: bool = False,
+    weights: bool = True,
+    field: bool = True,
+    name: str = "INPUT",
+) -> Part:
+    """The job's `samples`, for `jobs.inputs.read_samples`; None if optional and not given."""
+    value = Field(
+        "FIELD",
+        tr("Field"),
+        tr("The measured values: numbers, or text that holds numbers such as 12,5 or &lt;0.5."),
+        optional=optional,
+    )
+    weight = Field(
+        "WEIGHT_FIELD",
+        tr("Declustering weights (automatic if empty)"),
+        tr("How much each sample counts in the histogram. If empty, cell declustering decides."),
+        advanced=True,
+    )
+    height = Field(
+        "Z_FIELD",
+        tr("3-D: height field"),
+        tr("Heights, increasing upwards and in the unit of x and y. Makes the work 3-D."),
+        advanced=True,
+    )
+    return Points(
+        name,
+        tr("Samples"),
+        tr("Points with measured values. Rows without a value or a place are skipped and counted."),
+        fields=[*([value] if field else []), *extra_fields, *([weight] if weights else []), height],
+        options=_cleaning(),
+        optional=optional,
+        key="samples",
+    )
+
+
+def _cleaning() -> list[Part]:
+    return [
+        Choice(
+            "GEOMETRY_Z",
+            tr("3-D: Z values of the points"),
+            tr(
+                "Whether the points' own Z makes the work 3-D. Automatically it does where grid "
+                "levels are given, or where most points lie above one another, as in drillholes."
+            ),
+            {"automatic": tr("Automatic"), "use": tr("Use"), "ignore": tr("Ignore")},
+            advanced=True,
+        ),
+        Choice(
+            "DUPLICATES",
+            tr("Samples at the same place"),
+            tr("How samples at the same place, or very nearly, become one."),
+            {
+                "mean": tr("Mean"),
+                "median": tr("Median"),
+                "maximum": tr("Maximum"),
+                "minimum": tr("Minimum"),
+                "first": tr("First"),
+                "error": tr("Stop with an error"),
+            },
+            advanced=True,
+        ),
+        Choice(
+            "NON_DETECTS",
+            tr("Non-detects"),
+            tr("What stands for text such as &lt;0.5. Text such as >1000 takes its limit."),
+            {
+                "half": tr("Half the limit"),
+                "limit": tr("The limit"),
+                "zero": tr("Zero"),
+                "drop": tr("Drop the sample"),
+            },
+            advanced=True,
+        ),
+        Number(
+            "MISSING_VALUE",
+            tr("Code for missing values"),
+            tr("A number, such as -999, that means “not measured”. Such samples are skipped."),
+            advanced=True,
+            measured=True,
+        ),
+    ]
