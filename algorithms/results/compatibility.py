@@ -24,10 +24,15 @@ def new_field(name: str, kind: type) -> QgsField:
     if Qgis.QGIS_VERSION_INT >= 33800:
         types = QtCore.QMetaType.Type
         return QgsField(name, {float: types.Double, int: types.LongLong, str: types.QString}[kind])
-    types = QtCore.QVariant
-    return QgsField(name, {float: types.Double, int: types.LongLong, str: types.String}[kind])
+    old = QtCore.QVariant
+    return QgsField(name, {float: old.Double, int: old.LongLong, str: old.String}[kind])
 
 
 def is_null(value: Any) -> bool:
     """NULL is a QVariant under Qt 5 and None under Qt 6."""
     return value is None or (isinstance(value, QtCore.QVariant) and value.isNull())
+
+
+def set_band(renderer: Any, band: int) -> None:
+    """Choose the band of a pseudocolour renderer."""
+    (renderer.setInputBand if Qgis.QGIS_VERSION_INT >= 33800 else renderer.setBand)(band)

@@ -57,11 +57,12 @@ class _Finisher(QgsProcessingLayerPostProcessorInterface):
         else:
             layer.loadDefaultStyle()  # the .qml beside a raster, which Processing passes over
         if context.project() is not None:
-            self._sink_below_siblings(context.project().layerTreeRoot())
+            for finisher in sorted(self.siblings, key=lambda each: -each.rank):
+                finisher._sink_below_siblings(context.project().layerTreeRoot())
 
     def _sink_below_siblings(self, root: Any) -> None:
-        """Older QGIS loads results in the order of their paths, each above the last."""
-        node = root.findLayer(self.layer_id)
+        """QGIS 3.22 stacks results by path, and 3.40 upside down where a layer is selected."""
+        node = root.findLayer(self.layer_id or "")
         above = {f.layer_id for f in self.siblings if f.layer_id and f.rank > self.rank}
         if node is None or not above:
             return

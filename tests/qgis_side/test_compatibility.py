@@ -18,9 +18,8 @@ def names_from_qgis(tree):
     for node in ast.walk(tree):
         if isinstance(node, ast.ImportFrom) and (node.module or "").partition(".")[0] == "qgis":
             module = __import__(node.module, fromlist=[alias.name for alias in node.names])
-            names.update(
-                {each.asname or each.name: getattr(module, each.name) for each in node.names}
-            )
+            for alias in node.names:
+                names[alias.asname or alias.name] = getattr(module, alias.name)
     return names
 
 
