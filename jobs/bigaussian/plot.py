@@ -2,6 +2,7 @@
 
 from __future__ import annotations
 
+import math
 from collections.abc import Sequence
 from typing import TYPE_CHECKING, Any
 
@@ -9,6 +10,7 @@ import numpy as np
 
 from ...core.bigaussian import indicator_sill
 from ...core.messages import tr
+from ..report import legend_columns
 from ..variography.report import FEW_PAIRS
 from .curves import Curves, Observed
 
@@ -35,13 +37,16 @@ def draw_matrix(
     # Automatic layout takes seconds for this many panels.
     figure.set_layout_engine("none")
     figure.set_size_inches(min(9.6, 5 + side), min(9.0, 3.6 + side) if count > 1 else 4.4)
+    labels = [each.sweep.label(each.direction) for each in curves]
+    columns = legend_columns(labels, 1.1 * figure.get_figwidth())
+    heading = 0.68 + 0.17 * math.ceil(len(labels) / columns)  # in inches
     grid = figure.add_gridspec(
         count,
         side,
         left=0.085,
         right=0.98,
         bottom=0.65 / figure.get_figheight(),
-        top=1 - 0.85 / figure.get_figheight(),
+        top=1 - heading / figure.get_figheight(),
         wspace=0.12 if standardised and count > 2 else 0.36,
         hspace=0.16,
     )
@@ -77,7 +82,7 @@ def draw_matrix(
     figure.legend(
         *axes.get_legend_handles_labels(),
         loc="upper center",
-        ncol=5,
+        ncol=columns,
         fontsize=8,
         bbox_to_anchor=(0.5, 1 - 0.3 / figure.get_figheight()),
     )

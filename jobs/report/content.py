@@ -56,6 +56,11 @@ def grouped(number: float) -> str:
     return f"{number:,.0f}".replace(",", "," if language() == "en" else "\N{NARROW NO-BREAK SPACE}")
 
 
+def legend_columns(labels: Sequence[str], inches: float) -> int:
+    """As many columns as fit this width, which in another language may be fewer."""
+    return max(1, int(13 * inches / (max(map(len, labels)) + 6)))
+
+
 def _csv_cell(cell: Any) -> str:
     if cell is None or isinstance(cell, Real):
         return "" if cell is None or math.isnan(cell) else f"{float(cell):.12g}"

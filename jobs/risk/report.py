@@ -8,8 +8,7 @@ from typing import TYPE_CHECKING, Any
 import numpy as np
 
 from ...core.messages import tr
-from ..report import Report, Table
-from ..report.content import shown
+from ..report import Report, Table, shown
 
 if TYPE_CHECKING:
     from matplotlib.figure import Figure

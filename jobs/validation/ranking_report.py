@@ -2,6 +2,7 @@
 
 from __future__ import annotations
 
+import math
 from collections.abc import Mapping, Sequence
 from typing import TYPE_CHECKING, Any
 
@@ -9,7 +10,7 @@ import numpy as np
 
 from ...core.messages import tr
 from ...core.validation import Scores
-from ..report import Report, Table
+from ..report import Report, Table, legend_columns
 from .trial import Contender
 
 if TYPE_CHECKING:
@@ -17,6 +18,7 @@ if TYPE_CHECKING:
 
 _PROBABILITIES = np.arange(0, 100, 5) / 100
 _MOST_DOTS = 5000
+_WIDTH = 9.6
 
 
 def report_ranking(
@@ -43,6 +45,8 @@ def report_ranking(
         method: [scores.coverage(each) for each in _PROBABILITIES]
         for method, scores in ranked.items()
     }
+    across = legend_columns([method.name for method in ranked], _WIDTH)
+    legend_height = 0.2 * math.ceil(len(ranked) / across) if len(ranked) > 1 else 0
 
     def draw(figure: Figure) -> None:
         scatter, errors, accuracy = figure.subplots(1, 3)
@@ -55,7 +59,7 @@ def report_ranking(
         accuracy.set(xlim=(0, 1), ylim=(0, 1), box_aspect=1, title=tr("Accuracy plot"))
         accuracy.set(xlabel=tr("Probability of the interval"), ylabel=tr("Share of samples inside"))
         if len(ranked) > 1:
-            accuracy.legend(loc="upper left", bbox_to_anchor=(1, 1))
+            figure.legend(loc="outside lower center", ncols=across)
         figure.suptitle(winner.name, fontsize=11)
 
     caption = tr(
@@ -64,7 +68,7 @@ def report_ranking(
     )
     columns = {method.key: shares for method, shares in coverages.items()}
     numbers = Table.of_columns({"interval": _PROBABILITIES, **columns})
-    report.plot(draw, caption, (9.6 + 2 * (len(ranked) > 1), 3.6), numbers)
+    report.plot(draw, caption, (_WIDTH, 3.7 + legend_height), numbers)
 
 
 def _row(method: str, scores: Scores) -> list[Any]:

@@ -13,7 +13,7 @@ import numpy as np
 from ...core.messages import tr
 from ...core.variograms import Variogram, experimental_indicator_variograms
 from ..inputs import Survey
-from ..report import Report, Table
+from ..report import Report, Table, legend_columns
 from .indicator_curves import Curve, ThresholdModel, is_gaussian, middle_model, model_name
 from .report import FEW_PAIRS, MARKERS, distance_label, draw_pairs, require_pairs
 from .sweeps import Sweep, plan_sweeps
@@ -163,7 +163,10 @@ def _draw(figure: Figure, matrix: Matrix, data: Survey) -> None:
         axes.set_xlabel(distance_label(data), x=_SIDE / 2 / 1.55)
     inset = axes.inset_axes((0.7, 0.7, 0.3, 0.2))
     draw_pairs(inset, matrix.sweep, matrix.variograms, distance_label(data))
-    inset.legend(loc="lower center", bbox_to_anchor=(0.5, 1), ncol=2, fontsize=8, columnspacing=1)
+    columns = legend_columns(inset.get_legend_handles_labels()[1], 3.2)
+    inset.legend(
+        loc="lower right", bbox_to_anchor=(1, 1), ncol=columns, fontsize=8, columnspacing=1
+    )
 
 
 def _top(matrix: Matrix) -> float:

@@ -13,8 +13,7 @@ from ...core.models import Model
 from ...core.samples import Samples
 from ...core.variograms import Estimator, Variogram, drift_residuals, experimental_variograms
 from ..inputs import Survey, length_unit, unit_symbol
-from ..report import Report, Table
-from ..report.content import grouped
+from ..report import Report, Table, grouped, legend_columns
 from .sweeps import Sweep, plan_sweeps
 from .transforms import quantity_name
 
@@ -84,7 +83,7 @@ def plot_panels(report: Report, data: Survey, panels: Sequence[Panel], title: st
             draw_panel(above, panel, top or 1.0)
             draw_pairs(below, panel.sweep, panel.variograms, distance_label(data))
         grid[0, 0].set_ylabel(_axis_label(panels[0].estimator))
-        figure.suptitle(title, fontsize=11)
+        figure.suptitle(title, fontsize=11, wrap=True)
 
     if panels[0].model is None:
         caption = tr(
@@ -122,7 +121,9 @@ def draw_panel(axes: Any, panel: Panel, top: float) -> None:
     sweep = panel.sweep
     distances = np.linspace(1e-6, 1, 200) * sweep.lags.reach
     for index, variogram in enumerate(panel.variograms):
-        style = {"color": f"C{index}", "marker": MARKERS[index], "markersize": 5, "clip_on": False}
+        style = {"color": f"C{index}", "marker": MARKERS[index], "markersize": 5}
+        # Marks may overlap the frame. The layout would take an empty series for one at the corner.
+        style.update(clip_on=False, in_layout=False)
         line = "none" if panel.model else ":"
         shown = np.where(variogram.values <= top, variogram.values, np.nan)
         solid = variogram.pairs >= FEW_PAIRS
@@ -138,7 +139,8 @@ def draw_panel(axes: Any, panel: Panel, top: float) -> None:
         axes.axhline(panel.level, color="#57606a", linestyle=":", linewidth=1)
     axes.set(xlim=(0, sweep.lags.reach), ylim=(0, top))
     axes.grid(True)
-    columns = 4 if axes.get_gridspec().ncols == 1 else 1
+    labels = axes.get_legend_handles_labels()[1]
+    columns = legend_columns(labels, 7.5) if axes.get_gridspec().ncols == 1 else 1
     axes.legend(loc="lower left", bbox_to_anchor=(0, 1), ncol=columns, handletextpad=0, borderpad=0)
 
 

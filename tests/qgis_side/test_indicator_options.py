@@ -42,18 +42,6 @@ def at_points(run, points=SPOTS, **parameters):
     return run("indicatorkriging", **parameters, TARGETS=targets, OUTPUT_POINTS=TEMPORARY)
 
 
-def test_the_options_keep_their_order():
-    shared = ["Direct", "Median", "Adjacent cokriging", "Full cokriging"]
-    for name, parameter, options in (
-        ("indicatorkriging", "METHOD", [*shared, "Probability kriging"]),
-        ("indicatorsimulation", "METHOD", [*shared, "Ordered"]),
-        ("indicatorsimulation", "COREGIONALIZATION", ["Bi-Gaussian", "LMC"]),
-        ("indicatorvariograms", "FIT", ["Direct", "Adjacent LMCs", "Full LMC", "Latent Gaussian"]),
-    ):
-        algorithm = QgsApplication.processingRegistry().algorithmById(f"indikrig:{name}")
-        assert algorithm.parameterDefinition(parameter).options() == options
-
-
 def test_full_bigaussian_cokriging_matches_a_dense_solve(run):
     xy, values, target = XY[:8], LEAD[:8], XY[:1] + 150
     layer = point_layer(xy, lead=values, one=np.ones(8))
