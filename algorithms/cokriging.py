@@ -85,7 +85,7 @@ class Cokriging(parts.Algorithm):
             parts.model(),
             parts.Text(
                 "SECONDARY_MODEL",
-                tr("Variogram model of the secondary raster (fitted if empty)"),
+                tr("Model of the secondary raster (fitted if empty)"),
                 tr("For Markov model II. The main model is then that of what the raster leaves."),
                 advanced=True,
             ),

@@ -54,7 +54,7 @@ class UpscaleVariogram(parts.Algorithm):
             ),
             parts.Text(
                 "SAMPLE_SIZE",
-                tr("Sample size (points if empty)"),
+                tr("Support of the samples (points if empty)"),
                 tr(
                     "The sides of the support that the model describes, written as the block's "
                     "are. A block keeps the share of the nugget that one sample is of it."

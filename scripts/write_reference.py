@@ -31,7 +31,6 @@ KINDS = {
     "multilayer": "rasters",
     "rasterDestination": "new raster",
     "sink": "new layer",
-    "source": "layer",
     "string": "text",
 }
 
@@ -48,6 +47,8 @@ def kind_of(parameter):
     kind = parameter.type()
     if kind == "number" and parameter.dataType() == parameter.Type.Integer:
         return "integer"
+    if kind == "source":
+        return {0: "points", 2: "polygons"}.get(int(parameter.dataTypes()[0]), "vector layer")
     several = kind in ("enum", "field") and parameter.allowMultiple()
     return KINDS.get(kind, kind) + "s" * several
 

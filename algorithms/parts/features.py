@@ -116,6 +116,8 @@ class FeatureOutput(Destination):
             _check_complete(staged, count)
             destination = run.destinations[self.name]
             self._load(run, destination)
+        elif not crs.isValid():
+            _clear_crs(run, destination)
         dress(run, destination, (self.name, self.label), result)
         named = {self.field_name.name: fields[len(own)].name()} if self.field_name else {}
         return {self.name: destination, **named}
@@ -130,6 +132,13 @@ class FeatureOutput(Destination):
                 QgsProcessingUtils.LayerHint.Vector,
             )
             run.context.addLayerToLoadOnCompletion(path, details)
+
+
+def _clear_crs(run: Run, destination: str) -> None:
+    """QGIS 3.22 labels a temporary layer that has no CRS as longitude and latitude."""
+    layer = run.context.temporaryLayerStore().mapLayer(destination)
+    if layer is not None:
+        layer.setCrs(QgsCoordinateReferenceSystem())
 
 
 def _layer_options(path: str, fields: QgsFields) -> list[str]:

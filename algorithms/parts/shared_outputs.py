@@ -101,7 +101,7 @@ def model_output(default: bool = False) -> Part:
     return FileOutput(
         "OUTPUT_MODEL",
         tr("Variogram model"),
-        tr("Saves the model that was used, for other algorithms to read."),
+        tr("Saves the model, for other algorithms to read as their variogram model file."),
         default=default,
         filter=tr("Variogram models") + " (*.json)",
     )

@@ -22,6 +22,13 @@ VALUES = np.arange(20.0)
 KRIGING = {"FIELD": "z", "MODEL": "1 sph(500)"}
 
 
+def square_kilometre():
+    layer, square = QgsVectorLayer(f"Polygon?crs={ED50}", "square", "memory"), QgsFeature()
+    square.setGeometry(QgsGeometry.fromRect(QgsRectangle(500_000, 5_600_000, 501_000, 5_601_000)))
+    layer.dataProvider().addFeatures([square])
+    return layer
+
+
 @pytest.fixture
 def choose(project):
     def choose(source=ED50, target=WGS84, operation=OPERATION):
@@ -55,15 +62,21 @@ def test_targets_meet_their_samples_by_the_chosen_operation(run, choose, samples
 
 def test_a_map_and_its_mask_lie_where_the_project_draws_them(run, choose, tmp_path):
     choose()
-    mask, square = QgsVectorLayer(f"Polygon?crs={ED50}", "mask", "memory"), QgsFeature()
-    square.setGeometry(QgsGeometry.fromRect(QgsRectangle(500_000, 5_600_000, 501_000, 5_601_000)))
-    mask.dataProvider().addFeatures([square])
-    common = {"INPUT": point_layer(PLACES, ED50, z=VALUES), **KRIGING, "MASK": mask}
+    common = {"INPUT": point_layer(PLACES, ED50, z=VALUES), **KRIGING, "MASK": square_kilometre()}
     run("kriging", **common, CELL_SIZE=100, OUTPUT=tmp_path / "own.tif")
     run("kriging", **common, CELL_SIZE=100, TARGET_CRS=WGS84, OUTPUT=tmp_path / "moved.tif")
     own, moved = read_raster(tmp_path / "own.tif"), read_raster(tmp_path / "moved.tif")
     assert np.subtract(moved.transform, own.transform)[[0, 3]] == pytest.approx(SHIFT)
     assert moved.values == pytest.approx(own.values, abs=1e-4)
+
+
+def test_zones_meet_a_raster_by_the_chosen_operation(run, choose, tmp_path):
+    choose()
+    stack, area = tmp_path / "stack.tif", "503000,504000,5598000,5599000"
+    grid = {"EXTENT": area, "CELL_SIZE": 100, "TARGET_CRS": WGS84}
+    run("gaussiansimulation", MODEL="1 sph(500)", **grid, REALIZATIONS=10, OUTPUT=stack)
+    out = run("zonalrisk", INPUT=stack, ZONES=square_kilometre(), CUTOFF=0, OUTPUT="memory:")
+    assert read_columns(out.layer())["covered"] == pytest.approx([1])
 
 
 def test_a_raster_that_needs_the_chosen_operation_is_warned_of(run, choose, tmp_path):
