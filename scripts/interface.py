@@ -11,7 +11,7 @@ from pathlib import Path
 from qgis.core import QgsApplication
 
 SNAPSHOT = Path(__file__).resolve().parents[1] / "tests" / "qgis_side" / "interface.json"
-_GEOMETRIES = {-1: "any", 0: "point", 1: "line", 2: "polygon"}
+_GEOMETRIES = {-1: "any", 0: "point", 1: "line", 2: "polygon", 5: "table"}
 
 
 def current_interface():

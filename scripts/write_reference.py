@@ -33,6 +33,7 @@ KINDS = {
     "sink": "new layer",
     "string": "text",
 }
+GEOMETRIES = {(0,): "points", (2,): "polygons"}
 
 
 def table(header, rows):
@@ -48,7 +49,7 @@ def kind_of(parameter):
     if kind == "number" and parameter.dataType() == parameter.Type.Integer:
         return "integer"
     if kind == "source":
-        return {0: "points", 2: "polygons"}.get(int(parameter.dataTypes()[0]), "vector layer")
+        return GEOMETRIES.get(tuple(map(int, parameter.dataTypes())), "vector layer")
     several = kind in ("enum", "field") and parameter.allowMultiple()
     return KINDS.get(kind, kind) + "s" * several
 
