@@ -48,7 +48,9 @@ def report_correlations(report: Report, joint: JointSimulation, names: Sequence[
 
     def draw(figure: Figure) -> None:
         axes, rows = figure.add_subplot(), np.arange(len(labels))
-        axes.hlines(rows, low, high, color="C0", alpha=0.35, lw=6, label=tr("90% of realizations"))
+        axes.hlines(
+            rows, low, high, color="C0", alpha=0.35, lw=6, label=tr("90% of the realizations")
+        )
         axes.plot(reached, rows, "o", color="C0", label=tr("Reached, on average"))
         axes.plot(target, rows, "|", color="C1", markersize=16, mew=2, label=tr("Target"))
         axes.set_yticks(rows, labels)
