@@ -1,7 +1,8 @@
 """Geostatistics on arrays: no files and no QGIS.
 
-The names here are the library's public interface. Each is imported on first use, so that the
-models can be had without loading numba.
+The names here are the library's public interface, and docs/library.md lists their public
+parameters and members. Each is imported on first use, so that the models can be had without
+loading numba.
 """
 
 from __future__ import annotations
@@ -18,14 +19,14 @@ _SOURCES = {
     "search": "Neighbourhood",
     "distributions": "Histogram LocalDistributions Realizations back_transform decluster "
     "normal_scores",
-    "variograms": "Direction Estimator Lags experimental_variograms fit_indicator_model fit_model "
-    "indicator_variograms",
+    "variograms": "Direction Lags Variogram experimental_indicator_variograms "
+    "experimental_variograms fit_indicator_model fit_model",
     "variograms.coregionalization": "fit_coregionalization",
-    "bigaussian": "fit_latent_model gaussian_correlation indicator_variogram",
-    "kriging": "Kriging LeaveOneOut krige krige_indicators",
+    "bigaussian": "gaussian_correlation indicator_variogram",
+    "kriging": "Estimate IndicatorEstimate Kriging LeaveOneOut krige krige_indicators",
     "kriging.joint": "Cokriging",
-    "kriging.methods": "fit_for_method",
-    "simulation": "Ensemble simulate_gaussian simulate_indicators",
+    "kriging.fitting": "fit_joint_indicator_model",
+    "simulation": "Ensemble Simulation simulate_gaussian simulate_indicators",
     "simulation.ordered": "simulate_ordered",
     "decisions": "multistep_connectivity",
 }

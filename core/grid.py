@@ -7,7 +7,9 @@ from collections.abc import Iterator
 from dataclasses import dataclass, replace
 
 import numpy as np
+from numpy.typing import ArrayLike
 
+from .checks import as_numbers, require_whole
 from .messages import InputError
 
 MAX_CELLS = 2_000_000_000
@@ -38,6 +40,7 @@ class Grid:
             raise InputError("The cell size must be a positive number.")
         if not all(math.isfinite(edge) for edge in (self.left, self.top, self.bottom)):
             raise InputError("The edges of the grid must be finite numbers.")
+        require_whole(*self.shape)
         if min(self.shape) < 1:
             raise InputError("The grid has no cells. Check the extent and the cell size.")
         if self.rows * self.columns > MAX_CELLS:
@@ -63,6 +66,8 @@ class Grid:
         """The 2-D grid of square cells that covers an extent from its top-left corner."""
         if not 0 < cell_size < math.inf:
             raise InputError("The cell size must be a positive number.")
+        if not all(math.isfinite(edge) for edge in (left, bottom, right, top)):
+            raise InputError("The edges of the grid must be finite numbers.")
         # An extent that is a whole number of cells, but for rounding, gains no extra one.
         columns, rows = (
             math.ceil(side / cell_size - 1e-6) for side in (right - left, top - bottom)
@@ -108,8 +113,11 @@ class Grid:
         points[:, 1] = self.top - (line + 0.5) * self.cell_height
         return points
 
-    def cells_at(self, points: np.ndarray) -> np.ndarray:
+    def cells_at(self, points: ArrayLike) -> np.ndarray:
         """The number of the cell that holds each point, or -1 outside. The mask plays no part."""
+        points = as_numbers(points)
+        if points.ndim != 2 or points.shape[1] < self.dimensions:
+            raise InputError("Each point needs {count} coordinates.", count=self.dimensions)
         positions = [
             (self.top - points[:, 1]) / self.cell_height,
             (points[:, 0] - self.left) / self.cell_width,

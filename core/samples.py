@@ -7,20 +7,8 @@ from dataclasses import dataclass
 import numpy as np
 from numpy.typing import ArrayLike
 
+from .checks import as_numbers, as_points
 from .messages import InputError
-
-
-def as_points(coordinates: ArrayLike) -> np.ndarray:
-    """Coordinates as a checked (n, 2) or (n, 3) array."""
-    points = np.ascontiguousarray(coordinates, dtype=float)
-    if points.ndim != 2 or points.shape[1] not in (2, 3):
-        raise InputError(
-            "Coordinates need one row per point and two or three columns, not the shape {shape}.",
-            shape=str(points.shape),
-        )
-    if not np.isfinite(points).all():
-        raise InputError("Some coordinates are missing or infinite. Leave those points out.")
-    return points
 
 
 @dataclass(frozen=True, eq=False, init=False)
@@ -35,8 +23,8 @@ class Samples:
         self, coordinates: ArrayLike, values: ArrayLike, weights: ArrayLike | None = None
     ) -> None:
         points = as_points(coordinates)
-        numbers = np.ascontiguousarray(values, dtype=float)
-        shares = np.ones(len(points)) if weights is None else np.asarray(weights, dtype=float)
+        numbers = np.ascontiguousarray(as_numbers(values))
+        shares = np.ones(len(points)) if weights is None else as_numbers(weights)
         if len(points) == 0:
             raise InputError("There are no samples.")
         if numbers.shape != (len(points),) or shares.shape != (len(points),):
@@ -70,7 +58,7 @@ class Samples:
 
     def proportions(self, thresholds: ArrayLike) -> np.ndarray:
         """The weighted share of the values that are at most each threshold."""
-        limits = np.asarray(thresholds, dtype=float)
+        limits = as_numbers(thresholds).ravel()
         below = np.array([self.weights[self.values <= limit].sum() for limit in limits])
         return np.where(limits >= self.values.max(), 1.0, np.minimum(below, 1.0))
 

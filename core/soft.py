@@ -7,8 +7,9 @@ from dataclasses import dataclass, replace
 import numpy as np
 from numpy.typing import ArrayLike
 
+from .checks import as_numbers, as_points
 from .messages import InputError
-from .samples import Samples, as_points
+from .samples import Samples
 
 
 @dataclass(frozen=True, eq=False)
@@ -28,7 +29,13 @@ class SoftData:
     def intervals(cls, coordinates: ArrayLike, lower: ArrayLike, upper: ArrayLike) -> SoftData:
         """A bound that is infinite or NaN is open."""
         points = as_points(coordinates)
-        low, high = (np.full(len(points), np.asarray(each, float)) for each in (lower, upper))
+        bounds = [as_numbers(each) for each in (lower, upper)]
+        if any(each.shape not in ((), (len(points),)) for each in bounds):
+            raise InputError(
+                "Give one lower and one upper bound for all {count} places, or for each.",
+                count=len(points),
+            )
+        low, high = (np.full(len(points), each) for each in bounds)
         low[np.isnan(low)], high[np.isnan(high)] = -np.inf, np.inf
         if (low > high).any():
             raise InputError(
@@ -42,7 +49,7 @@ class SoftData:
     def priors(cls, coordinates: ArrayLike, probabilities: ArrayLike) -> SoftData:
         """From (K, m): P(value <= threshold), or the probability of each category."""
         unbounded = cls.intervals(coordinates, -np.inf, np.inf)
-        given = np.atleast_2d(np.asarray(probabilities, dtype=float))
+        given = np.atleast_2d(as_numbers(probabilities))
         if given.shape[1:] != (len(unbounded),) or not ((given >= 0) & (given <= 1)).all():
             raise InputError("Each prior distribution needs all its probabilities, from 0 to 1.")
         return replace(unbounded, priors_at=given)
@@ -101,3 +108,11 @@ def all_places(samples: Samples | None, soft: SoftData | None, dimensions: int) 
     if len({each.shape[1] for each in given}) > 1:
         raise InputError("Give heights for both the samples and the soft data, or for neither.")
     return np.vstack(given) if given else np.empty((0, dimensions))
+
+
+def honoured_values(samples: Samples | None, places: np.ndarray) -> np.ndarray:
+    """For each of `all_places`, the sample's value, or NaN at a soft datum."""
+    values = np.full(len(places), np.nan)
+    if samples is not None:
+        values[: len(samples)] = samples.values
+    return values

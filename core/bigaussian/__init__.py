@@ -1,7 +1,6 @@
 """The indicators of a Gaussian field: their exact variograms, and what is built on them."""
 
-from .latent import fit_latent_model, latent_variograms, match_latent_model
-from .table import covariance_table, table_position
+from .latent import latent_variograms, match_latent_model
 from .theory import (
     gaussian_correlation,
     indicator_covariance,
@@ -14,8 +13,6 @@ from .theory import (
 )
 
 __all__ = [
-    "covariance_table",
-    "fit_latent_model",
     "gaussian_correlation",
     "indicator_covariance",
     "indicator_sill",
@@ -26,5 +23,4 @@ __all__ = [
     "model_variograms",
     "slope_in_correlation",
     "slope_in_proportion",
-    "table_position",
 ]

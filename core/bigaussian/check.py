@@ -18,11 +18,11 @@ from numpy.typing import ArrayLike
 from scipy.spatial import cKDTree
 from scipy.special import ndtri
 
+from ..distributions import rank_scores
 from ..messages import InputError, progress
 from ..search import Neighbourhood
 from ..variograms import Direction, Lags
 from ..variograms.experimental import classify, indicator_matrix
-from ..variograms.fitting import rank_scores
 from ..variograms.lags import survey_spans
 from ..variograms.pairs import PairSearch
 from .bootstrap import SpatialBootstrap

@@ -12,11 +12,8 @@ import numpy as np
 from numpy.typing import ArrayLike
 from scipy.optimize import leastsq
 
-from ..models import IndicatorModel, Model, Structure
-from ..models.latent import LatentModel
+from ..models import IndicatorModel, LatentModel, Model, Structure
 from ..models.model import MAX_STRUCTURES
-from ..samples import Samples
-from ..variograms import fit_indicator_model
 from .theory import indicator_variogram
 
 # It keeps the smooth models that clean indicators ask for safe in single precision.
@@ -26,11 +23,6 @@ _ROOTS = np.linspace(0, 1.2, 241)
 # What a structure may become, cheapest to simulate first, and the error that ends the search.
 _SHAPES = (("sph",), ("cub",), ("exp",), ("sph", "cub"), ("cub", "sph"), ("exp", "cub"))
 _CLOSE_ENOUGH = 0.006
-
-
-def fit_latent_model(samples: Samples, thresholds: ArrayLike) -> LatentModel:
-    """The latent model that matches the indicator variograms fitted to these samples."""
-    return match_latent_model(fit_indicator_model(samples, thresholds), samples.dimensions)
 
 
 def match_latent_model(model: IndicatorModel, dimensions: int = 2) -> LatentModel:

@@ -23,11 +23,15 @@ def indicator_sill(p: ArrayLike, q: ArrayLike) -> np.ndarray:
     return np.asarray(np.minimum(p, q) * (1 - np.maximum(p, q)))
 
 
-def indicator_variogram(rho: ArrayLike, p: ArrayLike, q: ArrayLike) -> np.ndarray:
-    """The chance that one score is below both thresholds and the other is above both.
+def indicator_variogram(rho: ArrayLike, p: ArrayLike, q: ArrayLike | None = None) -> np.ndarray:
+    """The variogram of a Gaussian field's indicators, where its scores correlate by `rho`.
+
+    `p` and `q` are the shares below two thresholds; without `q` it is a direct variogram. It is
+    the chance that one score is below both thresholds and the other is above both.
 
     The paper's integral is a sum of two of Owen's T functions, which stay exact as rho nears 1.
     """
+    q = p if q is None else q
     (h, k), (rho, spread) = _scores(p, q), _correlation(rho)
     wedges = owens_t(h, (k - rho * h) / (h * spread)) + owens_t(k, (h - rho * k) / (k * spread))
     gamma = wedges + 0.5 * (h * k < 0) - np.abs(np.subtract(p, q)) / 2

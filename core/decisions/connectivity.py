@@ -3,15 +3,17 @@
 from __future__ import annotations
 
 import numpy as np
+from numpy.typing import ArrayLike
 from scipy import ndimage
 
+from ..checks import as_floats
 from ..distributions import exceeds
 from ..grid import Grid
 from ..messages import InputError
 
 
 def multistep_connectivity(
-    values: np.ndarray, grid: Grid, cutoff: float, azimuth: float, steps: int, above: bool = True
+    values: ArrayLike, grid: Grid, cutoff: float, azimuth: float, steps: int, *, above: bool = True
 ) -> tuple[np.ndarray, np.ndarray]:
     """The chance that n cells in a row all exceed the cutoff, or all do not, for n = 1 to `steps`.
 
@@ -22,6 +24,15 @@ def multistep_connectivity(
     """
     if steps < 1:
         raise InputError("At least one step is needed, but {steps} was given.", steps=steps)
+    if not np.isfinite(azimuth):
+        raise InputError("An angle must be a finite number of degrees.")
+    values = as_floats(values)
+    if values.shape[-grid.dimensions :] != grid.shape:
+        raise InputError(
+            "The values have the shape {values}, but the grid has {grid}.",
+            values=str(values.shape),
+            grid=str(grid.shape),
+        )
     angle = np.radians(azimuth % 180)
     direction = np.array([-np.cos(angle) / grid.cell_height, np.sin(angle) / grid.cell_width])
     step_length = 1 / np.abs(direction).max()

@@ -6,7 +6,7 @@ from .local import LocalDistributions, Realizations, Uncertainty, exceeds
 from .risk import interval_probability, least_loss_estimate, misclassification_risks
 from .tails import TAILS
 from .thresholds import choose_thresholds
-from .transform import back_transform, normal_scores
+from .transform import back_transform, normal_scores, rank_scores
 
 __all__ = [
     "TAILS",
@@ -24,4 +24,5 @@ __all__ = [
     "least_loss_estimate",
     "misclassification_risks",
     "normal_scores",
+    "rank_scores",
 ]

@@ -18,8 +18,8 @@ _MIN_GAPS = 2.0
 _MARGIN = 1.15  # closes those gaps again: cells a little too small do more harm than too large
 
 
-def decluster(samples: Samples, cell_size: float | None = None) -> Samples:
-    """The samples with cell declustering weights."""
+def decluster(samples: Samples, *, cell_size: float | None = None) -> Samples:
+    """The samples with cell declustering weights. By default their layout sets the cell size."""
     if cell_size is None:
         cell_size = choose_cell_size(samples.coordinates)
     return samples.with_weights(cell_weights(samples.coordinates, cell_size))
@@ -48,9 +48,8 @@ def cell_weights(coordinates: np.ndarray, cell_size: float, passes: int = 3) -> 
         factors = np.zeros(len(weights))
         for cells in grids:
             totals = np.bincount(cells, weights)
-            factors += (1 / (np.where(totals > 0, totals, 1) * np.count_nonzero(totals))).take(
-                cells
-            )
+            by_cell = 1 / (np.where(totals > 0, totals, 1) * np.count_nonzero(totals))
+            factors += by_cell.take(cells)
         weights *= factors
         weights /= weights.mean()
     return weights

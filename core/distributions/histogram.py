@@ -45,9 +45,10 @@ class Histogram:
     def of(
         cls,
         samples: Samples,
+        *,
         minimum: float | None = None,
         maximum: float | None = None,
-        tail: str = TAILS[0],
+        tail: str = "exponential",
     ) -> Histogram:
         """The histogram of weighted samples, with tails out to `minimum` and `maximum`.
 
@@ -100,7 +101,7 @@ class Histogram:
         start, end = centred[:-1], centred[1:]
         return float(np.diff(self.probabilities) @ (start**2 + start * end + end**2) / 3)
 
-    def cdf(self, value: ArrayLike, strict: bool = False) -> np.ndarray:
+    def cdf(self, value: ArrayLike, *, strict: bool = False) -> np.ndarray:
         """P(Z <= value), or P(Z < value) if `strict`."""
         return _interpolate(value, self.values, self.probabilities, before_jumps=strict)
 

@@ -12,6 +12,7 @@ from typing import Union
 
 import numpy as np
 
+from ..checks import as_floats, as_numbers
 from ..messages import InputError
 from .histogram import Histogram
 
@@ -25,10 +26,12 @@ class LocalDistributions:
     histogram: Histogram
 
     def __post_init__(self) -> None:
-        object.__setattr__(self, "thresholds", np.asarray(self.thresholds, dtype=float))
-        object.__setattr__(self, "cdf", np.asarray(self.cdf))
-        if len(self.cdf) != len(self.thresholds) or not (np.diff(self.thresholds) > 0).all():
+        object.__setattr__(self, "thresholds", np.atleast_1d(as_numbers(self.thresholds)))
+        object.__setattr__(self, "cdf", as_floats(self.cdf))
+        if self.cdf.shape[:1] != self.thresholds.shape or not (np.diff(self.thresholds) > 0).all():
             raise InputError("Thresholds must ascend, and each needs one layer of probabilities.")
+        if ((self.cdf < -1e-6) | (self.cdf > 1 + 1e-6)).any():
+            raise InputError("A probability must be a number from 0 to 1.")
 
     @cached_property
     def classes(self) -> list[Histogram]:
@@ -71,9 +74,8 @@ class LocalDistributions:
         """The median of the class with the highest density, equation 42."""
         widths = np.sqrt([within.variance for within in self.classes])
         # A class of one tied value has no density: it competes as if it were the narrowest other.
-        single = np.array([within.values[-1] - within.values[0] for within in self.classes]) <= (
-            1e-12 * np.ptp(self.histogram.values)
-        )
+        spans = np.array([np.ptp(within.values) for within in self.classes])
+        single = spans <= 1e-12 * np.ptp(self.histogram.values)
         widths[single] = 1.0 if single.all() else widths[~single].min()
         densest = np.argmax(self._shares.T / widths, axis=-1).T
         medians = np.array([within.quantile(0.5) for within in self.classes])
@@ -94,6 +96,11 @@ class Realizations:
     """Equally likely `values` (R, ...)."""
 
     values: np.ndarray
+
+    def __post_init__(self) -> None:
+        object.__setattr__(self, "values", as_floats(self.values))
+        if self.values.ndim == 0 or len(self.values) == 0:
+            raise InputError("There are no realizations.")
 
     def exceedance(self, cutoff: float) -> np.ndarray:
         share = exceeds(self.values, cutoff).mean(axis=0)

@@ -3,8 +3,10 @@
 from __future__ import annotations
 
 import numpy as np
+from numpy.typing import ArrayLike
 from scipy.special import ndtr, ndtri
 
+from ..checks import as_floats
 from ..compiled import kernel
 from ..samples import Samples
 from .histogram import Histogram
@@ -39,19 +41,24 @@ def normal_scores(samples: Samples, histogram: Histogram | None = None) -> np.nd
     return np.clip(ndtri(start), -_LIMIT, _LIMIT)
 
 
+def rank_scores(values: np.ndarray) -> np.ndarray:
+    """Normal scores in which tied values share the score of their middle rank."""
+    _, which, counts = np.unique(values, return_inverse=True, return_counts=True)
+    return np.asarray(ndtri((counts.cumsum() - counts / 2) / len(values))[which])
+
+
 def back_transform(
-    scores: np.ndarray, histogram: Histogram, out: np.ndarray | None = None
+    scores: ArrayLike, histogram: Histogram, *, out: np.ndarray | None = None
 ) -> np.ndarray:
     """The histogram's quantiles at normal scores. float32 stays float32, and NaN stays NaN.
 
     `out` is a contiguous array like `scores`, and may be `scores` itself.
     """
-    scores = np.asarray(scores)
-    scores = np.require(scores, np.float32 if scores.dtype == np.float32 else float, ["C", "W"])
+    scores = np.require(as_floats(scores), requirements=["C", "W"])
     if out is None:
         out = np.empty_like(scores)
-    elif not (out.flags.c_contiguous and out.shape == scores.shape):
-        raise ValueError("out must be contiguous and have the shape of scores")
+    elif not (out.flags.c_contiguous and out.shape == scores.shape and out.dtype == scores.dtype):
+        raise ValueError("out must be contiguous, with the shape and type of scores.")
     _look_up(scores.reshape(-1), *_table(histogram), out.reshape(-1))
     return out
 

@@ -7,8 +7,8 @@ from dataclasses import dataclass
 import numpy as np
 from scipy.spatial.distance import cdist
 
+from ..checks import require_distinct
 from ..kriging import Estimate
-from ..kriging.systems import require_distinct
 from ..kriging.targets import TargetBlock, Targets, map_targets
 from ..lanes import LANES
 from ..messages import InputError

@@ -80,7 +80,7 @@ def expected_scores(cdf: np.ndarray, proportions: np.ndarray) -> np.ndarray:
 
 def gaussian_covariances(rho: np.ndarray, proportions: np.ndarray, ranked: bool) -> np.ndarray:
     """(n, V, V) of a Gaussian field's indicators and then, if `ranked`, its uniform score."""
-    # That package brings the fitting code with it, which plain kriging need not wait for.
+    # That package imports SciPy's optimisers, which plain kriging need not wait for.
     from ..bigaussian.theory import indicator_covariance
 
     count = len(proportions)

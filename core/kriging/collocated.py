@@ -10,6 +10,7 @@ import math
 import numpy as np
 from numpy.typing import ArrayLike
 
+from ..checks import as_secondary
 from ..messages import InputError
 from ..models import Model
 from ..samples import Samples
@@ -39,9 +40,7 @@ class CollocatedCokriging:
         intrinsic: bool = True,
     ) -> None:
         check_correlation(correlation)
-        self._at_samples = np.asarray(secondary, dtype=float)
-        if self._at_samples.shape != (len(samples),) or not np.isfinite(self._at_samples).all():
-            raise InputError("The secondary variable needs a number at every sample.")
+        self._at_samples = as_secondary(secondary, len(samples))
         self._correlation, self._intrinsic = correlation, intrinsic
         self._mean = samples.mean if mean is None else mean
         self._sill, self._slope = model.sill, correlation * math.sqrt(model.sill)

@@ -7,6 +7,7 @@ import math
 import numpy as np
 from numpy.typing import ArrayLike
 
+from ..checks import as_secondary, require_distinct
 from ..lanes import LANES
 from ..messages import InputError
 from ..models import Coregionalization, Model
@@ -15,9 +16,8 @@ from ..search import Neighbourhood
 from ..search.samples import SampleSearch
 from ..secondary import check_correlation
 from ..solver.cokriging import solve_equations
-from .joint import stable_joint
+from ..solver.stability import stable_joint
 from .linear import Estimate
-from .systems import require_distinct
 from .targets import LeaveOneOut, TargetBlock, Targets, map_targets, shape_of
 
 
@@ -51,9 +51,7 @@ class CollocatedLmcCokriging:
         means: ArrayLike | None = None,
         strictly: bool = False,
     ) -> None:
-        self._at_samples = np.asarray(secondary, dtype=float)
-        if self._at_samples.shape != (len(samples),) or not np.isfinite(self._at_samples).all():
-            raise InputError("The secondary variable needs a number at every sample.")
+        self._at_samples = as_secondary(secondary, len(samples))
         if len(model) != 2:
             raise InputError("The model must have two variables: the field and the covariate.")
         require_distinct(samples.coordinates)

@@ -50,7 +50,7 @@ class Solution(Protocol):
 
 def block_support(size: Sequence[float], model: Model, dimensions: int) -> Support:
     """A box around the target, integrated with four Gauss-Legendre points a side, as in gstat."""
-    if len(size) != dimensions or not all(0 < side < math.inf for side in size):
+    if np.shape(size) != (dimensions,) or not all(0 < side < math.inf for side in size):
         raise InputError("A block needs {count} positive side lengths.", count=dimensions)
     nodes, shares = np.polynomial.legendre.leggauss(4)
     corners = np.array(list(itertools.product(range(4), repeat=dimensions)))

@@ -9,6 +9,7 @@ from dataclasses import dataclass
 
 import numpy as np
 
+from ..checks import require_distinct, require_type
 from ..messages import InputError, stage
 from ..models import CategoryModel, IndicatorModel, JointIndicatorModel, Model
 from ..samples import Samples
@@ -19,7 +20,7 @@ from .coding import ClassModel, coded, expected_scores, joint_systems, prior_lay
 from .equations import Equations
 from .joint import Cokriging
 from .order_relations import OrderCorrections, correct_order_relations
-from .systems import Systems, require_distinct
+from .systems import Systems
 from .targets import LeaveOneOut, TargetBlock, Targets
 
 
@@ -192,5 +193,9 @@ def krige_indicators(
     simple: bool = False,
     soft: SoftData | None = None,
 ) -> IndicatorEstimate:
-    """The local distributions at the targets, with order relations corrected as GSLIB does."""
+    """The local distributions at the targets, with order relations corrected as GSLIB does.
+
+    It is ordinary kriging, or `simple` about the model's proportions.
+    """
+    require_type(model, IndicatorModel, JointIndicatorModel)
     return IndicatorKriging(samples, model, neighbourhood, simple=simple, soft=soft).at(targets)

@@ -8,21 +8,18 @@ from typing import NamedTuple
 import numpy as np
 from numpy.typing import ArrayLike
 
+from ..checks import as_numbers, as_points, require_distinct, require_type
 from ..lanes import LANES
-from ..messages import InputError, warn
-from ..models import Model, Structure
-from ..models.coregionalization import Coregionalization, JointModel
-from ..samples import as_points
+from ..messages import InputError
+from ..models import Model
+from ..models.coregionalization import AnalyticCoregionalization, Coregionalization, JointModel
 from ..search import Neighbourhood
 from ..search.samples import Neighbours, SampleSearch
 from ..solver.cokriging import require_solvable, solve_equations
-from ..solver.stability import is_smooth
+from ..solver.stability import stable_joint
 from .joint_unique import UniqueCosystem
 from .linear import Estimate
-from .systems import require_distinct
 from .targets import TargetBlock, Targets, map_targets
-
-STABLE_NUGGET = 1e-3
 
 
 class _Search(NamedTuple):
@@ -35,10 +32,12 @@ class _Search(NamedTuple):
 class Cokriging:
     """Cokriging of the `wanted` variables from `values` (V, n), which is NaN where missing.
 
-    It is ordinary, with one constraint per variable, unless `means` (V,) makes it simple. With
-    both `means` and `ordinary`, they serve only where no neighbour has the variable. Each
-    variable brings its own nearest samples, as in gstat. With `guide`, all share one search that
-    follows those models. Leaving a sample out withdraws the `withheld` variables, by default all.
+    It is ordinary, with one constraint per variable, unless `means` (V,) makes it simple. Each
+    variable brings its own nearest samples, as in gstat.
+
+    The other options are not public. With `ordinary`, the means serve only where no neighbour has
+    the variable. With `guide`, all variables share one search that follows those models. Leaving a
+    sample out withdraws the `withheld` variables, by default all.
     """
 
     def __init__(
@@ -54,8 +53,9 @@ class Cokriging:
         withheld: Sequence[int] | None = None,
         guide: Sequence[Model] | None = None,
     ) -> None:
+        require_type(model, Coregionalization, AnalyticCoregionalization)
         self._coordinates = points = as_points(coordinates)
-        numbers = np.asarray(values, dtype=float)
+        numbers = as_numbers(values)
         if numbers.shape != (len(model), len(points)):
             raise InputError(
                 "The model has {variables} variables, so each of the {count} places needs as many "
@@ -63,6 +63,12 @@ class Cokriging:
                 variables=len(model),
                 count=len(points),
             )
+        if len(wanted) == 0 or not set(wanted) <= set(range(len(model))):
+            raise InputError("The variables are numbered from 0 to {last}.", last=len(model) - 1)
+        if means is not None and not (
+            np.shape(means) in ((), (len(model),)) and np.isfinite(as_numbers(means)).all()
+        ):
+            raise InputError("Each of the {count} variables needs a mean.", count=len(model))
         require_distinct(points)
         self._known = known = np.isfinite(numbers)
         self._ordinary, self._wanted = ordinary or means is None, list(wanted)
@@ -167,20 +173,3 @@ def _around(search: _Search, block: TargetBlock) -> Neighbours:
             np.where(sampled.reshape(-1, 1, 1, LANES), without.offsets, near.offsets),
         )
     return near._replace(ids=search.rows[near.ids])
-
-
-def stable_joint(model: JointModel) -> JointModel:
-    """With a warning and a small nugget if some variable has neither one nor a rough part."""
-    if not isinstance(model, Coregionalization):
-        return model
-    variances = model.sill.diagonal()
-    smooth = model.sills[[is_smooth(structure) for structure in model.basis]].sum(axis=0).diagonal()
-    if not (smooth > (1 - 5e-5) * variances).any():
-        return model
-    warn(
-        "So smooth a model is unstable without a nugget, so {percent:g}% of its sill was made "
-        "one. Give the model a nugget to choose your own.",
-        percent=100 * STABLE_NUGGET,
-    )
-    sills = [STABLE_NUGGET * np.diag(variances), *(1 - STABLE_NUGGET) * model.sills]
-    return Coregionalization((Structure("nug", 1.0), *model.basis), sills, model.names)

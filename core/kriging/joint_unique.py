@@ -52,8 +52,10 @@ class UniqueCosystem:
         """Standardised, as (equations, wanted, targets)."""
         model, points = self.model, self.coordinates
         same = cdist(points, targets, "chebyshev") <= coincidence(points)
-        analytic = isinstance(model, AnalyticCoregionalization)
-        parts = model.models if analytic else [Model((s,)) for s in getattr(model, "basis", ())]
+        if isinstance(model, AnalyticCoregionalization):
+            parts = list(model.models)
+        else:
+            parts = [Model((structure,)) for structure in model.basis]
         correlations = np.array([covariance_matrix(part, points, targets) for part in parts])
         correlations[:, same] = 1.0
         result = np.empty((len(self.rows), len(wanted), len(targets)))

@@ -10,9 +10,10 @@ from typing import NamedTuple, cast
 import numpy as np
 from numpy.typing import ArrayLike
 
+from ..checks import as_drift, as_numbers, as_points, require_same_dimensions, require_type
 from ..messages import InputError
 from ..models import Model
-from ..samples import Samples, as_points
+from ..samples import Samples
 from ..search import Neighbourhood
 from ..solver.stability import stabilised
 from ..solver.weights import POINT
@@ -21,7 +22,7 @@ from .drift import Drift
 from .equations import Equations, Solution, block_support
 from .moving import MovingSolution
 from .strings import string_systems
-from .targets import LeaveOneOut, TargetBlock, Targets, require_same_dimensions, shape_of
+from .targets import LeaveOneOut, TargetBlock, Targets, shape_of
 from .unique import DenseSolution
 
 
@@ -51,7 +52,7 @@ class Kriging:
     `block` holds the sides of the blocks to estimate. `errors` are the samples' error variances,
     which are filtered out, or with `propagate` only add to the variance (Babak 2008, appendix C).
     With `lognormal`, the model and the mean are those of the natural logarithms.
-    `strings` corrects the weights along drillholes or lines, and the variance is then theirs.
+    `strings`, which is not public, corrects the weights along drillholes or lines.
     """
 
     def __init__(
@@ -62,13 +63,15 @@ class Kriging:
         *,
         mean: ArrayLike | None = None,
         trend: int = 0,
-        drift: Sequence[ArrayLike] = (),
+        drift: ArrayLike = (),
         block: Sequence[float] | None = None,
         errors: ArrayLike | None = None,
         propagate: bool = False,
         lognormal: bool = False,
         strings: Strings | None = None,
     ) -> None:
+        require_type(model, Model)
+        require_type(neighbourhood, Neighbourhood)
         count, coordinates, values = len(samples), samples.coordinates, samples.values
         variances = None if errors is None else _per_sample(errors, count)
         if variances is not None and variances.min() < 0:
@@ -77,16 +80,16 @@ class Kriging:
             _check_lognormal(values, model, block)
             variances = None if variances is None else np.log1p(variances / values**2)
             values = np.log(values)
+        self._covariates = list(as_drift(drift, count))
         if mean is not None:
             model.require_bounded()
-            if trend or len(drift):
+            if trend or self._covariates:
                 raise InputError("Simple kriging takes the mean as known, so it can have no drift.")
         self._lognormal = lognormal
         self._propagated = variances if propagate else None
         noise = None if propagate else variances
-        self._covariates = [_per_sample(each, count) for each in drift]
         self._drift = None
-        if trend or len(drift):
+        if trend or self._covariates:
             self._drift = Drift(coordinates, trend, _columns(self._covariates, np.arange(count)))
 
         # Working with differences from a typical value keeps the digits of large ones.
@@ -111,19 +114,18 @@ class Kriging:
 
     def at(self, targets: Targets, covariates: Sequence[ArrayLike] | None = None) -> Estimate:
         """`covariates` holds the local mean, or each external drift, in the targets' shape."""
-        layers = [
-            np.asarray(each, dtype=float).ravel()
-            for each in (() if covariates is None else covariates)
-        ]
+        layers = [] if covariates is None else [as_numbers(each) for each in covariates]
         if covariates is None and isinstance(targets, LeaveOneOut):
             layers = self._covariates
-        size = math.prod(shape_of(targets, len(self._residuals)))
-        if [len(layer) for layer in layers] != [size] * len(self._covariates):
+        shape = shape_of(targets, len(self._residuals))
+        fitting = all(layer.shape in (shape, (math.prod(shape),)) for layer in layers)
+        if len(layers) != len(self._covariates) or not fitting:
             raise InputError(
                 "This kriging needs {count} covariate(s), each with a value at every target.",
                 count=len(self._covariates),
             )
-        return Estimate(*self._systems.map(lambda block: self._estimate(block, layers), 2, targets))
+        flat = [layer.ravel() for layer in layers]
+        return Estimate(*self._systems.map(lambda block: self._estimate(block, flat), 2, targets))
 
     def weights_at(self, point: ArrayLike, covariates: Sequence[float] = ()) -> SampleWeights:
         """`covariates` holds each external drift at the point. Too few neighbours give none."""
@@ -187,10 +189,10 @@ def krige(
 
 
 def _per_sample(values: ArrayLike, count: int) -> np.ndarray:
-    numbers = np.asarray(values, dtype=float)
+    numbers = as_numbers(values)
     if numbers.shape not in ((), (count,)) or not np.isfinite(numbers).all():
         raise InputError(
-            "A mean, drift or error variance needs a number at each of the {count} samples.",
+            "A mean or an error variance needs a number at each of the {count} samples.",
             count=count,
         )
     return np.full(count, numbers)

@@ -12,8 +12,9 @@ from typing import Callable
 
 import numpy as np
 from scipy.optimize import minimize
-from scipy.special import expit, log_softmax, logit, ndtri, softmax
+from scipy.special import expit, log_softmax, logit, softmax
 
+from ..distributions import rank_scores
 from ..messages import InputError
 from ..samples import Samples
 
@@ -103,8 +104,7 @@ def detrended(samples: Samples, covariates: np.ndarray) -> Samples:
     """
     _, terms = _design(covariates, len(samples))
     design = np.vstack([np.ones(len(samples)), terms]).T
-    _, which, counts = np.unique(samples.values, return_inverse=True, return_counts=True)
-    scores = ndtri((counts.cumsum() - counts / 2) / len(samples))[which]
+    scores = rank_scores(samples.values)
     residuals = scores - design @ np.linalg.lstsq(design, scores, rcond=None)[0]
     dealt = np.empty(len(samples))
     dealt[np.lexsort((*samples.coordinates.T, residuals.round(9)))] = np.sort(samples.values)

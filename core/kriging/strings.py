@@ -10,6 +10,7 @@ from typing import Callable
 import numpy as np
 from scipy.linalg import LinAlgError
 
+from ..checks import require_distinct
 from ..grid import Grid
 from ..lanes import LANES
 from ..messages import InputError
@@ -32,7 +33,7 @@ from ..strings.remedies import Remedies, by_target
 from ..strings.search import StringSearch
 from .equations import Equations, Solution
 from .moving import MovingSolution, solve_moving
-from .systems import Systems, require_distinct
+from .systems import Systems
 from .targets import TargetBlock, Targets, shape_of
 from .unique import DenseSolution
 

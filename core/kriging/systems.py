@@ -7,7 +7,7 @@ from typing import Callable
 
 import numpy as np
 
-from ..messages import InputError
+from ..checks import require_distinct
 from ..search import Neighbourhood
 from ..search.samples import SampleSearch
 from .dual import DualSolution, SharedSets
@@ -63,14 +63,3 @@ class Systems:
         self, function: Callable[[TargetBlock], np.ndarray], layers: int, targets: Targets
     ) -> np.ndarray:
         return map_targets(function, layers, targets, self.coordinates, self.block_size)
-
-
-def require_distinct(coordinates: np.ndarray) -> None:
-    ordered = coordinates[np.lexsort(coordinates.T[::-1])]
-    repeated = np.flatnonzero((ordered[1:] == ordered[:-1]).all(axis=1))
-    if len(repeated):
-        raise InputError(
-            "{count} sample(s) share their place with another, first at {place}. Merge them.",
-            count=len(repeated),
-            place=str(tuple(ordered[repeated[0]].tolist())),
-        )

@@ -12,10 +12,10 @@ from typing import Callable, NamedTuple, Union
 import numpy as np
 from scipy.spatial import cKDTree
 
+from ..checks import as_points, require_same_dimensions
 from ..cluster import current_cluster
 from ..grid import Grid
-from ..messages import InputError, progress
-from ..samples import as_points
+from ..messages import progress
 from ..threads import parallel_map
 
 # Several shares for each worker even out their speeds.
@@ -39,7 +39,7 @@ class TargetBlock(NamedTuple):
 def shape_of(targets: Targets, sample_count: int) -> tuple[int, ...]:
     if isinstance(targets, Grid):
         return targets.shape
-    return (sample_count if isinstance(targets, LeaveOneOut) else len(targets),)
+    return (sample_count if isinstance(targets, LeaveOneOut) else len(as_points(targets)),)
 
 
 def map_targets(
@@ -141,13 +141,3 @@ def _runs(points: np.ndarray, size: int) -> Iterator[np.ndarray]:
     """Runs of nearby points: a search is fastest from the last target's neighbours."""
     order = cKDTree(points).indices if len(points) > size else np.arange(len(points))
     return (order[first : first + size] for first in range(0, len(points), size))
-
-
-def require_same_dimensions(samples: int, targets: int) -> None:
-    if samples != targets:
-        raise InputError(
-            "The samples are {samples}-D but the targets are {targets}-D. "
-            "Give heights for both, or for neither.",
-            samples=samples,
-            targets=targets,
-        )

@@ -1,5 +1,6 @@
 """Variogram models. They need NumPy alone, so that QGIS can check and draw one."""
 
+from .by_class import MAX_THRESHOLDS
 from .categories import CategoryModel
 from .coregionalization import Coregionalization
 from .indicator import IndicatorModel
@@ -10,6 +11,7 @@ from .saved import SavedModel
 from .structure import Structure
 
 __all__ = [
+    "MAX_THRESHOLDS",
     "CategoryModel",
     "Coregionalization",
     "IndicatorModel",

@@ -9,14 +9,14 @@ import numpy as np
 from numpy.typing import ArrayLike
 
 from ..messages import InputError
-from .indicator import MAX_THRESHOLDS
+from .by_class import MAX_THRESHOLDS, ByClass, as_models, with_sills
 from .model import Model
 
 MAX_CATEGORIES = MAX_THRESHOLDS + 1
 
 
 @dataclass(frozen=True, eq=False, init=False)
-class CategoryModel:
+class CategoryModel(ByClass):
     """The names of the values 1, 2, ..., the share p of each, and each one's variogram.
 
     Give one model for all categories, or one each. Sills are rescaled to p(1 - p).
@@ -34,9 +34,7 @@ class CategoryModel:
         if shares.shape != (len(names),) or not (shares.min() >= 0 and 0 < shares.sum() < np.inf):
             raise InputError("Each category needs a proportion of at least 0.")
         shares = shares / shares.sum()
-        if isinstance(models, str):
-            models = Model.parse_several(models)
-        given = [models] if isinstance(models, Model) else list(models)
+        given = as_models(models)
         if len(given) not in (1, len(names)):
             raise InputError(
                 "There are {models} models for {count} categories. Give one model for all, or one "
@@ -45,23 +43,12 @@ class CategoryModel:
                 count=len(names),
                 names=", ".join(names),
             )
-        for model in given:
-            model.require_bounded()
-        sills = np.maximum(shares * (1 - shares), 1e-12).tolist()
-        scaled = (given[k % len(given)].with_sill(sill) for k, sill in enumerate(sills))
         object.__setattr__(self, "names", tuple(str(name) for name in names))
         object.__setattr__(self, "proportions", shares)
-        object.__setattr__(self, "models", tuple(scaled))
-
-    def __len__(self) -> int:
-        return len(self.names)
+        object.__setattr__(self, "models", with_sills(given, self._sills()))
 
     def __str__(self) -> str:
         return " | ".join(map(str, self.models))
-
-    @property
-    def varies(self) -> np.ndarray:
-        return (self.proportions > 0) & (self.proportions < 1)
 
     def median(self) -> CategoryModel:
         """With the model of the commonest category for all."""

@@ -9,6 +9,7 @@ from typing import Callable, Union
 import numpy as np
 from numpy.typing import ArrayLike
 
+from ..checks import as_lags, as_numbers
 from ..messages import InputError
 from .model import Model
 from .shapes import interpolate
@@ -36,7 +37,7 @@ class Coregionalization:
         given = Model.parse(basis).structures if isinstance(basis, str) else basis
         unit = Model(tuple(replace(structure, sill=1.0) for structure in given))
         unit.require_bounded()
-        matrices = np.array(sills, dtype=float)
+        matrices = as_numbers(sills)
         count = matrices.shape[-1] if matrices.ndim else 0
         if matrices.shape != (len(given), count, count) or not np.isfinite(matrices).all():
             raise InputError("A coregionalization needs one square matrix of sills per structure.")
@@ -79,6 +80,7 @@ class Coregionalization:
         return tuple(self.direct(int(a)) for a in np.flatnonzero(self.sill.diagonal() > 0))
 
     def direct(self, variable: int) -> Model:
+        """One variable's own variogram."""
         sills = np.maximum(self.sills[:, variable, variable], 0.0).tolist()
         return Model(tuple(replace(s, sill=sill) for s, sill in zip(self.basis, sills)))
 
@@ -89,11 +91,12 @@ class Coregionalization:
 
     def covariance(self, lags: ArrayLike) -> np.ndarray:
         """(..., V, V) at lag vectors (..., 2 or 3)."""
-        vectors = np.asarray(lags, dtype=float)
+        vectors = as_lags(lags)
         correlations = np.stack([s.correlation(vectors) for s in self.basis], axis=-1)
         return np.tensordot(correlations, self.sills, axes=1)
 
     def variogram(self, lags: ArrayLike) -> np.ndarray:
+        """(..., V, V) at lag vectors (..., 2 or 3)."""
         return np.asarray(self.sill - self.covariance(lags))
 
 

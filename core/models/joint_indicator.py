@@ -7,6 +7,7 @@ from dataclasses import dataclass
 import numpy as np
 
 from ..messages import InputError
+from .by_class import ByClass, checked_thresholds
 from .coregionalization import Coregionalization
 from .latent import LatentModel
 from .model import Model
@@ -16,7 +17,7 @@ SCHEMES = ("adjacent", "full", "probability")
 
 
 @dataclass(frozen=True, eq=False)
-class JointIndicatorModel:
+class JointIndicatorModel(ByClass):
     """Indicators with their cross covariances, either from `linear` models or from `gaussian` ones.
 
     The `scheme` says what a threshold is kriged from: its own indicator and the adjacent ones, all
@@ -31,13 +32,12 @@ class JointIndicatorModel:
     gaussian: tuple[Model, ...] = ()
 
     def __post_init__(self) -> None:
-        if self.scheme not in SCHEMES:
-            raise InputError("The scheme must be one of: {known}.", known=", ".join(SCHEMES))
+        check_scheme(self.scheme)
         if bool(self.linear) == bool(self.gaussian):
             raise InputError("Give either linear models of coregionalization or Gaussian models.")
-        checked = LatentModel(self.thresholds, self.proportions, self.gaussian or "nug")
-        object.__setattr__(self, "thresholds", checked.thresholds)
-        object.__setattr__(self, "proportions", checked.proportions)
+        limits, shares = checked_thresholds(self.thresholds, self.proportions)
+        object.__setattr__(self, "thresholds", limits)
+        object.__setattr__(self, "proportions", shares)
         object.__setattr__(self, "linear", tuple(self.linear))
         sizes = [len(members) for members in self.members]
         if self.linear and [len(each) for each in self.linear] != sizes:
@@ -46,15 +46,13 @@ class JointIndicatorModel:
                 sizes=", ".join(map(str, sizes)),
             )
         if self.gaussian:
-            if self.scheme == "full" and len(set(checked.models)) > 1:
+            latent = LatentModel(limits, shares, self.gaussian).models
+            if self.scheme == "full" and len(set(latent)) > 1:
                 raise InputError(
                     "Full cokriging with the bi-Gaussian model takes one normal-score variogram "
                     "for all thresholds. Give one model, or use adjacent cokriging."
                 )
-            object.__setattr__(self, "gaussian", checked.models[: len(sizes)])
-
-    def __len__(self) -> int:
-        return len(self.thresholds)
+            object.__setattr__(self, "gaussian", latent[: len(sizes)])
 
     def __str__(self) -> str:
         distinct = self.gaussian[:1] if len(set(self.gaussian)) == 1 else self.gaussian
@@ -63,10 +61,6 @@ class JointIndicatorModel:
     @property
     def members(self) -> list[list[int]]:
         return system_members(self.scheme, len(self))
-
-    @property
-    def varies(self) -> np.ndarray:
-        return (self.proportions > 0) & (self.proportions < 1)
 
     @property
     def models(self) -> tuple[Model, ...]:
@@ -90,6 +84,11 @@ class JointIndicatorModel:
 
 
 _CONSTANT = Model((Structure("nug", 1e-12),))
+
+
+def check_scheme(scheme: str) -> None:
+    if scheme not in SCHEMES:
+        raise InputError("The scheme must be one of: {known}.", known=", ".join(SCHEMES))
 
 
 def system_members(scheme: str, count: int) -> list[list[int]]:

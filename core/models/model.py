@@ -7,6 +7,7 @@ from dataclasses import dataclass, replace
 import numpy as np
 from numpy.typing import ArrayLike
 
+from ..checks import as_lags, require_type
 from ..messages import InputError
 from .structure import Structure
 from .text import format_structures, parse_structures
@@ -22,6 +23,8 @@ class Model:
 
     def __post_init__(self) -> None:
         object.__setattr__(self, "structures", tuple(self.structures))
+        for structure in self.structures:
+            require_type(structure, Structure)
         if not 1 <= len(self.structures) <= MAX_STRUCTURES:
             raise InputError(
                 "A model has 1 to {limit} structures, not {count}.",
@@ -33,6 +36,7 @@ class Model:
 
     @classmethod
     def parse(cls, text: str) -> Model:
+        """From text such as `0.2 nug + 0.8 sph(60, 30, azimuth=160)`."""
         models = cls.parse_several(text)
         if len(models) > 1:
             raise InputError(
@@ -82,7 +86,7 @@ class Model:
 
     def covariance(self, lags: ArrayLike) -> np.ndarray:
         """The sill minus the variogram, at lag vectors (..., 2 or 3)."""
-        vectors = np.asarray(lags, dtype=float)
+        vectors = as_lags(lags)
         return np.asarray(sum(s.sill * s.correlation(vectors) for s in self.structures))
 
     def variogram(self, lags: ArrayLike) -> np.ndarray:

@@ -25,11 +25,19 @@ AnyModel = Union[
 
 @dataclass(frozen=True)
 class SavedModel:
-    """`transform` is one of TRANSFORMS. `unit` is empty for plain coordinates."""
+    """The content of a model file.
+
+    `transform` is "none", "normal score", "logarithm" or "indicator". `unit` is the length unit,
+    and is empty for plain coordinates.
+    """
 
     model: AnyModel
     unit: str = ""
     transform: str = "none"
+
+    def __post_init__(self) -> None:
+        if self.transform not in TRANSFORMS:
+            raise InputError("The transform must be one of: {known}.", known=", ".join(TRANSFORMS))
 
     def to_json(self) -> str:
         header = {"format": FORMAT, "version": VERSION, "unit": self.unit}

@@ -54,7 +54,7 @@ def fit_scores_coregionalization(
     places, values = pool(scores)
     total = nearest_correlations(correlations)
     if shared_counts(values).min() >= FEWEST_SHARED:
-        return fit_coregionalization(places, values, names, guides=models, sill=total)
+        return fit_coregionalization(places, values, names=names, guides=models, sill=total)
     fitted = fit_by_likelihood(places, values, names, models)
     change = matrix_power(total, 0.5) @ matrix_power(fitted.sill, -0.5)
     return Coregionalization(fitted.basis, change @ fitted.sills @ change.T, names)

@@ -11,7 +11,7 @@ import numpy as np
 
 from ..compiled import kernel
 from ..grid import Grid
-from ..kriging.joint import Cokriging, stable_joint
+from ..kriging.joint import Cokriging
 from ..lanes import LANES, aligned, like, load, store
 from ..messages import InputError, stage
 from ..models.coregionalization import Coregionalization, JointModel
@@ -21,6 +21,7 @@ from ..simulation.ensemble import Ensemble
 from ..simulation.random import Stream, random_numbers, stream_keys
 from ..simulation.sequential import Block, Group, SequentialSimulation, read_state
 from ..solver.cokriging import MAX_EQUATIONS, cosolve, require_solvable
+from ..solver.stability import stable_joint
 from .joint import JointSimulation, Variable
 
 

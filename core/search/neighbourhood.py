@@ -8,6 +8,7 @@ from dataclasses import dataclass
 
 import numpy as np
 
+from ..checks import require_whole
 from ..messages import InputError
 from ..models import Model
 
@@ -31,6 +32,7 @@ class Neighbourhood:
     anisotropic: bool = True
 
     def __post_init__(self) -> None:
+        require_whole(self.max_count, self.min_count, self.max_per_sector)
         if not 0 <= self.max_count <= MAX_NEIGHBOURS:
             raise InputError(
                 "The most neighbours can be 1 to {limit}, or 0 for all, but not {count}.",

@@ -7,7 +7,7 @@ from dataclasses import replace
 
 import numpy as np
 
-from ..kriging.systems import require_distinct
+from ..checks import require_distinct
 from ..samples import Samples
 from ..variograms import Direction, Lags, Variogram, cross_variograms
 

@@ -6,7 +6,6 @@ import numpy as np
 
 from ..kriging.coding import joint_systems
 from ..kriging.indicator import distinct_models
-from ..kriging.joint import stable_joint
 from ..lanes import LANES, aligned
 from ..messages import InputError
 from ..models import CategoryModel, IndicatorModel, JointIndicatorModel
@@ -14,6 +13,7 @@ from ..samples import Samples
 from ..search import Neighbourhood
 from ..search.samples import Neighbours
 from ..solver.cokriging import cosolve, require_solvable
+from ..solver.stability import stable_joint
 from ..solver.weights import SIMPLE, solve
 from .sequential import Block
 
@@ -27,11 +27,11 @@ class DirectWeights:
     span = 1
 
     def __init__(
-        self, model: IndicatorModel | CategoryModel, samples: Samples | None, ordinary: bool
+        self, model: IndicatorModel | CategoryModel, samples: Samples | None, simple: bool
     ) -> None:
         self.models, self.chosen = distinct_models(model, samples)
         self.starts = np.arange(len(model))
-        self.ordinary_from = ORDINARY_FROM if ordinary else SIMPLE
+        self.ordinary_from = SIMPLE if simple else ORDINARY_FROM
 
     def solve(self, neighbours: Neighbours) -> np.ndarray:
         """(batches, models, neighbours, LANES)."""
@@ -46,7 +46,7 @@ class JointWeights:
     """Indicator k weighs `span` indicators, from number `starts[k]` on."""
 
     def __init__(
-        self, model: JointIndicatorModel, ordinary: bool, neighbourhood: Neighbourhood
+        self, model: JointIndicatorModel, simple: bool, neighbourhood: Neighbourhood
     ) -> None:
         if model.scheme == "probability":
             raise InputError("Probability kriging estimates. To simulate, choose another method.")
@@ -56,7 +56,7 @@ class JointWeights:
         require_solvable(self.span * neighbourhood.max_count)
         self.chosen = np.arange(len(model))
         self.starts = np.clip(self.chosen - 1, 0, len(model) - self.span)
-        self.ordinary_from = ORDINARY_FROM if ordinary else SIMPLE
+        self.ordinary_from = SIMPLE if simple else ORDINARY_FROM
 
     def solve(self, neighbours: Neighbours) -> np.ndarray:
         """(batches, K, span times neighbours, LANES), indicator by indicator."""

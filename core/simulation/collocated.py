@@ -7,6 +7,7 @@ from dataclasses import dataclass, replace
 
 import numpy as np
 
+from ..checks import as_secondary
 from ..grid import Grid
 from ..messages import InputError, warn
 from ..secondary import check_correlation
@@ -30,8 +31,7 @@ class Collocated:
         check_correlation(self.correlation)
         if np.shape(self.on_grid) != grid.shape:
             raise InputError("The secondary variable must have the shape of the grid.")
-        if np.shape(self.at_samples) != (samples,) or not np.isfinite(self.at_samples).all():
-            raise InputError("The secondary variable needs a number at every sample.")
+        as_secondary(self.at_samples, samples)
         wanted = np.ones(grid.shape, bool) if grid.mask is None else grid.mask
         known = wanted & np.isfinite(self.on_grid)
         lost = np.count_nonzero(wanted) - np.count_nonzero(known)

@@ -15,10 +15,10 @@ from functools import cached_property
 import numpy as np
 from scipy.linalg import cho_solve
 
+from ..checks import require_distinct
 from ..grid import Grid
 from ..kriging import Kriging
-from ..kriging.systems import require_distinct
-from ..kriging.targets import map_targets
+from ..kriging.targets import TargetBlock, map_targets
 from ..messages import stage
 from ..models import Model
 from ..samples import Samples
@@ -48,14 +48,11 @@ def kriged_mean(
         points = coordinates[order]
         dual = cho_solve((covariance_factor(model, points), True), scores[order])
 
+        def sums(block: TargetBlock) -> np.ndarray:
+            return covariance_sums(model, points, dual, block.points)
+
         def estimate(strip: Grid) -> np.ndarray:
-            return map_targets(
-                lambda block: covariance_sums(model, points, dual, block.points),
-                1,
-                strip,
-                points,
-                8192,
-            )[0]
+            return map_targets(sums, 1, strip, points, block_size=8192)[0]
     else:
         search = replace(neighbourhood, min_count=0)
         kriging = Kriging(Samples(coordinates, scores), model, search, mean=0.0)

@@ -9,6 +9,7 @@ from typing import Protocol
 
 import numpy as np
 
+from ..checks import require_whole
 from ..grid import Grid
 from ..kriging import OrderCorrections
 from ..messages import InputError
@@ -30,6 +31,7 @@ class Ensemble:
     snap: bool = True
 
     def __post_init__(self) -> None:
+        require_whole(self.count, self.seed, self.paths)
         if not 1 <= self.count <= MAX_REALIZATIONS:
             raise InputError(
                 "Ask for 1 to {limit:,} realizations, not {count:,}.",

@@ -6,6 +6,7 @@ from typing import NamedTuple
 
 import numpy as np
 
+from ..checks import require_type
 from ..compiled import kernel
 from ..distributions import Histogram
 from ..grid import Grid
@@ -33,7 +34,7 @@ def simulate_gaussian(
     ensemble: Ensemble = Ensemble(),
     *,
     histogram: Histogram | None = None,
-    mean: float = 0.0,
+    mean: float | None = None,
     bootstrap: bool = False,
     lu: bool = False,
     secondary: Collocated | None = None,
@@ -42,11 +43,18 @@ def simulate_gaussian(
 
     With a `histogram`, normal scores are simulated and back-transformed, and the model is rescaled
     to a sill of 1; `bootstrap` then draws each realization's own histogram. Without one, the values
-    are taken to be Gaussian about `mean`. A `secondary` variable makes it a cosimulation.
+    are taken to be Gaussian about `mean`, by default the samples' or else 0. A `secondary` variable
+    makes it a cosimulation.
     """
+    require_type(grid, Grid)
+    require_type(model, Model)
     model.require_bounded()
     coordinates = np.empty((0, grid.dimensions)) if samples is None else samples.coordinates
     values = np.empty(0) if samples is None else samples.values
+    if mean is None:
+        mean = 0.0 if samples is None else samples.mean
+    if not np.isfinite(mean):
+        raise InputError("The mean must be a finite number.")
     marginal: Marginal = Standardised(values, mean, model.sill)
     if histogram is not None:
         marginal = NormalScores(samples, histogram)

@@ -7,6 +7,7 @@ from typing import NamedTuple
 
 import numpy as np
 
+from ..checks import require_type
 from ..distributions import Histogram
 from ..grid import Grid
 from ..kriging.coding import ClassModel, coded, prior_layers
@@ -16,7 +17,7 @@ from ..messages import InputError
 from ..models import CategoryModel, IndicatorModel, JointIndicatorModel
 from ..samples import Samples
 from ..search import Neighbourhood
-from ..soft import SoftData, all_places
+from ..soft import SoftData, all_places, honoured_values
 from .class_draws import draw_direct, draw_repaying
 from .class_weights import DirectWeights, JointWeights, prior_parts
 from .classes import ClassValues
@@ -37,22 +38,24 @@ def simulate_indicators(
     samples: Samples | None,
     grid: Grid,
     model: IndicatorModel | JointIndicatorModel,
-    histogram: Histogram,
     neighbourhood: Neighbourhood = Neighbourhood(),
     ensemble: Ensemble = Ensemble(),
     *,
-    ordinary: bool = False,
+    histogram: Histogram,
+    simple: bool = True,
     soft: SoftData | None = None,
     priors: LocalPriors | None = None,
 ) -> Simulation:
     """Draw each cell's class by indicator kriging, and its value from that class of the histogram.
 
-    Without samples it is unconditional. For median indicator simulation, give `model.median()`,
-    and for adjacent or full cokriging a JointIndicatorModel.
+    Without samples it is unconditional. The kriging is `simple` about the model's proportions, or
+    else ordinary. For median indicator simulation, give `model.median()`, and for adjacent or full
+    cokriging a JointIndicatorModel.
     """
-    return _simulate(
-        samples, grid, model, histogram, neighbourhood, ensemble, ordinary, soft, priors
-    )
+    require_type(grid, Grid)
+    require_type(histogram, Histogram)
+    require_type(model, IndicatorModel, JointIndicatorModel)
+    return _simulate(samples, grid, model, histogram, neighbourhood, ensemble, simple, soft, priors)
 
 
 def simulate_categories(
@@ -62,12 +65,12 @@ def simulate_categories(
     neighbourhood: Neighbourhood = Neighbourhood(),
     ensemble: Ensemble = Ensemble(),
     *,
-    ordinary: bool = False,
+    simple: bool = True,
     soft: SoftData | None = None,
     priors: LocalPriors | None = None,
 ) -> Simulation:
     """Draw each cell's category. Samples and realizations hold their numbers: 1, 2, ..."""
-    return _simulate(samples, grid, model, None, neighbourhood, ensemble, ordinary, soft, priors)
+    return _simulate(samples, grid, model, None, neighbourhood, ensemble, simple, soft, priors)
 
 
 def _simulate(
@@ -77,7 +80,7 @@ def _simulate(
     histogram: Histogram | None,
     neighbourhood: Neighbourhood,
     ensemble: Ensemble,
-    ordinary: bool,
+    simple: bool,
     soft: SoftData | None,
     priors: LocalPriors | None,
 ) -> Simulation:
@@ -87,18 +90,16 @@ def _simulate(
         raise InputError("Every sample and soft datum needs its local prior probabilities.")
     weights: DirectWeights | JointWeights
     if isinstance(model, JointIndicatorModel):
-        weights = JointWeights(model, ordinary, neighbourhood)
+        weights = JointWeights(model, simple, neighbourhood)
     else:
-        weights = DirectWeights(model, samples, ordinary)
+        weights = DirectWeights(model, samples, simple)
     method = IndicatorMethod(model, weights, indicators, histogram, ensemble.seed)
     if priors is not None:
         cells = prior_layers(model, priors.on_grid, grid.size)
         known = np.isfinite(cells).all(axis=0).reshape(grid.shape)
         grid = replace(grid, mask=known if grid.mask is None else known & grid.mask)
         method.priors = np.nan_to_num(np.vstack([means.T, cells.T]).astype(np.float32), copy=False)
-    honoured = np.full(len(places), np.nan)
-    if samples is not None:
-        honoured[: len(samples)] = samples.values
+    honoured = honoured_values(samples, places)
     simulation = SequentialSimulation(method, places, honoured, grid, neighbourhood, ensemble)
     if soft is not None and len(soft):
         method.soft = SoftClasses(

@@ -7,9 +7,8 @@ from collections.abc import Iterator
 import numpy as np
 from scipy.linalg import LinAlgError, cholesky, solve_triangular
 
+from ..checks import require_distinct, require_same_dimensions
 from ..grid import Grid
-from ..kriging.systems import require_distinct
-from ..kriging.targets import require_same_dimensions
 from ..lanes import LANES
 from ..messages import InputError, progress
 from ..models import Model

@@ -14,17 +14,16 @@ import numpy as np
 from scipy.special import ndtri
 
 from ..bigaussian import match_latent_model
+from ..checks import require_same_dimensions, require_type
 from ..compiled import lean_kernel
 from ..distributions import Histogram, back_transform, normal_scores
 from ..elementary import maximum, minimum
 from ..grid import Grid
-from ..kriging.targets import require_same_dimensions
 from ..lanes import LANES, aligned, like, load, store, where
-from ..models import IndicatorModel
-from ..models.latent import LatentModel
+from ..models import IndicatorModel, LatentModel
 from ..samples import Samples
 from ..search import Neighbourhood
-from ..soft import SoftData, all_places
+from ..soft import SoftData, all_places, honoured_values
 from ..solver.stability import stabilised
 from ..solver.weights import Weights, solve
 from .conditioning import kriged_mean
@@ -39,22 +38,22 @@ def simulate_ordered(
     samples: Samples | None,
     grid: Grid,
     model: LatentModel | IndicatorModel,
-    histogram: Histogram,
     neighbourhood: Neighbourhood = Neighbourhood(),
     ensemble: Ensemble = Ensemble(),
     *,
+    histogram: Histogram,
     soft: SoftData | None = None,
 ) -> Simulation:
     """Realizations with the histogram, and with each threshold's own indicator variogram.
 
     An indicator model is matched by a latent one first. Without any data it is unconditional.
     """
+    require_type(grid, Grid)
+    require_type(model, IndicatorModel, LatentModel)
     if isinstance(model, IndicatorModel):
         model = match_latent_model(model, grid.dimensions)
     method = OrderedMethod(samples, soft or None, grid, model, histogram, neighbourhood, ensemble)
-    honoured = np.full(len(method.places), np.nan)
-    if samples is not None:
-        honoured[: len(samples)] = samples.values
+    honoured = honoured_values(samples, method.places)
     return SequentialSimulation(method, method.places, honoured, grid, neighbourhood, ensemble)
 
 

@@ -14,12 +14,11 @@ from typing import Any, NamedTuple, Protocol
 
 import numpy as np
 
+from ..checks import require_distinct, require_same_dimensions, require_type
 from ..cluster import Cluster, current_cluster
 from ..compiled import lean_kernel
 from ..grid import Grid
 from ..kriging import OrderCorrections
-from ..kriging.systems import require_distinct
-from ..kriging.targets import require_same_dimensions
 from ..lanes import LANES, batches_for
 from ..messages import InputError, progress
 from ..models import Model
@@ -92,6 +91,7 @@ class SequentialSimulation(Simulation):
         neighbourhood: Neighbourhood,
         ensemble: Ensemble,
     ) -> None:
+        require_type(neighbourhood, Neighbourhood)
         require_same_dimensions(coordinates.shape[1], grid.dimensions)
         require_distinct(coordinates)
         self.method, self.grid, self.ensemble = method, grid, ensemble

@@ -156,13 +156,8 @@ def _add_structure(
     shape, exponent, curve = model.shapes[s], model.exponents[s], model.curves[s]
     for first in range(0, columns.shape[1], 32):
         for i in range(len(rows)):
-            row, x, y, z, sill = (
-                min(i, len(matrix) - 1),
-                rows[i, 0],
-                rows[i, 1],
-                rows[i, 2],
-                sills[i],
-            )
+            row, sill = min(i, len(matrix) - 1), sills[i]
+            x, y, z = rows[i, 0], rows[i, 1], rows[i, 2]
             for batch in range(first, min(first + 32, columns.shape[1])):
                 dx, dy = load(columns, (0, batch)) - x, load(columns, (1, batch)) - y
                 dz = load(columns, (2, batch)) - z

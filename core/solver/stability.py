@@ -8,15 +8,19 @@ import numpy as np
 
 from ..messages import warn
 from ..models import Model, Structure
+from ..models.coregionalization import Coregionalization, JointModel
 from ..search import Neighbourhood
 from ..search.samples import SampleSearch
 from .weights import solve, weighted_sums
 
 NUGGET_SHARES = (1e-4, 1e-3, 1e-2, 1e-1)
+JOINT_NUGGET_SHARE = 1e-3
 MOST_TRIALS = 2000
+# A smaller smooth share leaves a part as rough as the least nugget would be.
+_NEARLY_ALL = 1 - NUGGET_SHARES[0] / 2
 
 
-def is_smooth(structure: Structure) -> bool:
+def _is_smooth(structure: Structure) -> bool:
     limit = {"sta": 1.95, "mat": 3.0}.get(structure.shape, np.inf)
     return structure.shape in ("gau", "hol") or (structure.exponent or 0.0) > limit
 
@@ -33,20 +37,37 @@ def stabilised(
     """
     stable, largest = list(models), 0.0
     for index, model in enumerate(models):
-        smooth = sum(structure.sill for structure in model.continuous if is_smooth(structure))
-        if smooth > (1 - NUGGET_SHARES[0] / 2) * model.sill:
+        smooth = sum(structure.sill for structure in model.continuous if _is_smooth(structure))
+        if smooth > _NEARLY_ALL * model.sill:
             trials = [
                 model.with_nugget(s * model.sill).with_sill(model.sill) for s in NUGGET_SHARES
             ]
             chosen = 0 if coordinates is None else _best(trials, coordinates, values[index])
             stable[index], largest = trials[chosen], max(largest, NUGGET_SHARES[chosen])
     if largest:
-        warn(
-            "So smooth a model is unstable without a nugget, so {percent:g}% of its sill was made "
-            "one. Give the model a nugget to choose your own.",
-            percent=100 * largest,
-        )
+        _warn_of_nugget(largest)
     return stable
+
+
+def stable_joint(model: JointModel) -> JointModel:
+    """With a warning and a small nugget if some variable has neither one nor a rough part."""
+    if not isinstance(model, Coregionalization):
+        return model
+    variances = model.sill.diagonal()
+    smooth = model.sills[[_is_smooth(each) for each in model.basis]].sum(axis=0).diagonal()
+    if not (smooth > _NEARLY_ALL * variances).any():
+        return model
+    _warn_of_nugget(JOINT_NUGGET_SHARE)
+    sills = [JOINT_NUGGET_SHARE * np.diag(variances), *(1 - JOINT_NUGGET_SHARE) * model.sills]
+    return Coregionalization((Structure("nug", 1.0), *model.basis), sills, model.names)
+
+
+def _warn_of_nugget(share: float) -> None:
+    warn(
+        "So smooth a model is unstable without a nugget, so {percent:g}% of its sill was made "
+        "one. Give the model a nugget to choose your own.",
+        percent=100 * share,
+    )
 
 
 def _best(trials: list[Model], coordinates: np.ndarray, values: np.ndarray) -> int:

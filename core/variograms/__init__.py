@@ -5,8 +5,8 @@ from .experimental import (
     Estimator,
     Variogram,
     cross_variograms,
+    experimental_indicator_variograms,
     experimental_variograms,
-    indicator_variograms,
 )
 from .fitting import fit_model
 from .gridded import grid_indicator_variograms, grid_transitions, grid_variograms
@@ -22,6 +22,7 @@ __all__ = [
     "VariogramMap",
     "cross_variograms",
     "drift_residuals",
+    "experimental_indicator_variograms",
     "experimental_variograms",
     "fit_indicator_model",
     "fit_map",
@@ -30,6 +31,5 @@ __all__ = [
     "grid_transitions",
     "grid_variogram_map",
     "grid_variograms",
-    "indicator_variograms",
     "point_variogram_map",
 ]

@@ -8,7 +8,9 @@ from itertools import combinations
 from typing import Callable
 
 import numpy as np
+from numpy.typing import ArrayLike
 
+from ..checks import as_points, as_variables
 from ..messages import InputError
 from ..models import Model, Structure
 from ..models.coregionalization import Coregionalization, deviations
@@ -16,7 +18,7 @@ from ..samples import Samples
 from ..search import Neighbourhood
 from .experimental import cross_variograms
 from .fitting import fit_model
-from .lags import Direction, Lags
+from .lags import DEFAULT_LAG_COUNT, Direction, Lags
 
 MOST_SWEEPS = 2000
 MOST_BASIS = 6
@@ -60,27 +62,32 @@ def goulard_voltz(
 
 
 def fit_coregionalization(
-    coordinates: np.ndarray,
-    variables: np.ndarray,
-    names: Sequence[str] = (),
+    coordinates: ArrayLike,
+    values: ArrayLike,
     *,
+    names: Sequence[str] = (),
     guides: Sequence[Model] | None = None,
     sill: np.ndarray | None = None,
     expected: Callable[[np.ndarray], np.ndarray] | None = None,
 ) -> Coregionalization:
-    """A model of `variables` (V, n), which is NaN where one is missing.
+    """A linear model of the variables in `values` (V, n), which is NaN where one is missing.
 
-    The structures come from `guides`, by default each variable's own automatic model. `sill`
-    (V, V) fixes the covariances at one place. `expected` gives variograms (n, V, V) at lag vectors,
-    on which the fit leans where pairs are few; by default they follow from the guides.
+    The options after `names` are not public. The structures come from `guides`, by default each
+    variable's own automatic model. `sill` (V, V) fixes the covariances at one place. `expected`
+    gives variograms (n, V, V) at lag vectors, on which the fit leans where pairs are few; by
+    default they follow from the guides.
     """
+    coordinates = as_points(coordinates)
+    variables = as_variables(values, len(coordinates))
+    if len(names) not in (0, len(variables)):
+        raise InputError("A coregionalization needs one name for each of its variables.")
     known = np.isfinite(variables)
     if guides is None:
         guides = [fit_model(Samples(coordinates[k], v[k])) for v, k in zip(variables, known)]
     total = _covariances(variables, names) if sill is None else np.asarray(sill, dtype=float)
     scales = np.outer(deviations(total), deviations(total))
     basis = choose_basis(guides, coordinates.shape[1])
-    lags, values, pairs = _experiment(coordinates, variables, guides)
+    lags, observed, pairs = _experiment(coordinates, variables, guides)
 
     if expected is None:
         own = [guides[a % len(guides)] for a in range(len(total))]
@@ -88,9 +95,9 @@ def fit_coregionalization(
         curves = total * np.einsum("an,bn->nab", roots, roots)
     else:
         curves = expected(lags)
-    blended = (pairs * np.nan_to_num(values) + EXPECTED_PAIRS * curves) / (pairs + EXPECTED_PAIRS)
+    blended = (pairs * np.nan_to_num(observed) + EXPECTED_PAIRS * curves) / (pairs + EXPECTED_PAIRS)
     # Short lags rule the kriging weights.
-    ranks = np.arange(len(lags)) % Lags(1.0).count + 0.5
+    ranks = np.arange(len(lags)) % DEFAULT_LAG_COUNT + 0.5
     weights = (pairs + EXPECTED_PAIRS) / ranks[:, None, None] ** 2
     if sill is not None:
         lags = np.vstack([lags, 1e6 * np.abs(lags).max(axis=0)])

@@ -31,8 +31,6 @@ class Evidence:
         drift: np.ndarray | None = None,
         sill: float | None = None,
     ) -> None:
-        if drift is not None and (len(drift) != len(values) or not np.isfinite(drift).all()):
-            raise InputError("The drift needs a finite value of each term at each sample.")
         self.layout = layout
         values, drift = values[layout.pool], None if drift is None else drift[layout.pool]
         residuals = drift_residuals(values, drift)

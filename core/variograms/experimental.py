@@ -8,12 +8,14 @@ from enum import Enum
 from itertools import combinations_with_replacement
 
 import numpy as np
+from numpy.typing import ArrayLike
 
+from ..checks import as_numbers, as_points
 from ..messages import InputError
+from ..models import MAX_THRESHOLDS
 from .lags import OMNIDIRECTIONAL, Direction, Lags
-from .pairs import PairSearch, PairSums, Term
-
-MAX_THRESHOLDS = 99
+from .pair_kernels import Term
+from .pairs import PairSearch, PairSums
 
 
 class Estimator(Enum):
@@ -40,17 +42,24 @@ class Variogram:
 
 
 def experimental_variograms(
-    coordinates: np.ndarray,
-    values: np.ndarray,
+    coordinates: ArrayLike,
+    values: ArrayLike,
     lags: Lags,
     directions: Sequence[Direction] = OMNIDIRECTIONAL,
-    estimator: Estimator = Estimator.CLASSICAL,
+    *,
+    estimator: Estimator | str = "classical",
 ) -> list[Variogram]:
     """One variogram per direction, of `values` (point,) or of many sets of them (..., point).
 
     The correlogram is given as 1 - rho, so that it rises like a variogram. It takes the mean and
     variance of each lag from the two ends of that lag's pairs.
     """
+    try:
+        estimator = Estimator(estimator)
+    except ValueError:
+        known = ", ".join(each.value for each in Estimator)
+        raise InputError("The estimator must be one of: {known}.", known=known) from None
+    coordinates = as_points(coordinates)
     search = PairSearch(coordinates, lags, directions)
     sets = _as_sets(values, len(coordinates))
     if estimator is Estimator.PAIRWISE_RELATIVE and (sets < 0).any():
@@ -95,9 +104,9 @@ def cross_variograms(
     return result
 
 
-def indicator_variograms(
-    coordinates: np.ndarray,
-    values: np.ndarray,
+def experimental_indicator_variograms(
+    coordinates: ArrayLike,
+    values: ArrayLike,
     thresholds: Sequence[float] | np.ndarray,
     lags: Lags,
     directions: Sequence[Direction] = OMNIDIRECTIONAL,
@@ -106,6 +115,7 @@ def indicator_variograms(
 
     `values` is (point,) or many sets (..., point). One pass counts the pairs of classes.
     """
+    coordinates = as_points(coordinates)
     classes = classify(_as_sets(values, len(coordinates)), thresholds)
     search = PairSearch(coordinates, lags, directions)
     sums = search.count(classes, len(thresholds) + 1)
@@ -115,7 +125,8 @@ def indicator_variograms(
 
 def classify(values: np.ndarray, thresholds: Sequence[float] | np.ndarray) -> np.ndarray:
     """The number of thresholds below each value: indicator k is 1 where the class is at most k."""
-    if not 1 <= len(thresholds) <= MAX_THRESHOLDS or not (np.diff(thresholds) > 0).all():
+    rising = np.ndim(thresholds) == 1 and (np.diff(thresholds, prepend=-np.inf) > 0).all()
+    if not (rising and 1 <= len(thresholds) <= MAX_THRESHOLDS):
         raise InputError(
             "Give 1 to {limit} different thresholds in ascending order.", limit=MAX_THRESHOLDS
         )
@@ -134,9 +145,9 @@ def indicator_matrix(counts: np.ndarray) -> np.ndarray:
         return (straddling + np.swapaxes(np.triu(straddling, 1), -1, -2)) / up_to[..., -1:, -1:]
 
 
-def _as_sets(values: np.ndarray, point_count: int) -> np.ndarray:
-    values = np.asarray(values, dtype=float)
-    if values.shape[-1:] != (point_count,) or not np.isfinite(values).all():
+def _as_sets(values: ArrayLike, point_count: int) -> np.ndarray:
+    values = as_numbers(values)
+    if values.size == 0 or values.shape[-1:] != (point_count,) or not np.isfinite(values).all():
         raise InputError("A variogram needs one finite value for each point.")
     return values.reshape(-1, point_count)
 

@@ -27,7 +27,7 @@ GAUSSIAN = Structure("gau", 1.0, (1.0,))
 # part of the rest, are logits. The second structure's geometry is relative to the first's.
 SILL, NUGGET, SHARE = 0, 1, 2
 FIRST, SECOND = slice(3, 9), slice(9, 15)
-RANGE, PLAN, VERTICAL, TILT, SECOND_RANGE = 3, slice(4, 6), 6, slice(7, 9), 9
+RANGE, PLAN, VERTICAL, SECOND_RANGE = 3, slice(4, 6), 6, 9
 
 # Prior mean and deviation, lower and upper bound.
 _TABLE = np.array(
@@ -39,7 +39,7 @@ _TABLE = np.array(
         *[[0.0, 0.7, -2.5, 2.5]] * 2,  # log(major / minor) times cos and sin of twice the angle
         [-0.7, 2.0, -14.0, 4.0],  # log(vertical / horizontal range)
         *[[0.0, 0.5, -3.0, 3.0]] * 2,  # tilt
-        [1.4, 0.8, 0.4, 5.0],
+        [1.4, 0.8, 0.4, 5.0],  # the second structure, in the same order
         *[[0.0, 0.4, -1.5, 1.5]] * 3,
         *[[0.0, 0.2, -1.0, 1.0]] * 2,
     ]

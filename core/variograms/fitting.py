@@ -6,8 +6,10 @@ import math
 from dataclasses import dataclass, replace
 
 import numpy as np
-from scipy.special import ndtri
+from numpy.typing import ArrayLike
 
+from ..checks import as_drift
+from ..distributions import rank_scores
 from ..messages import progress
 from ..models import Model, Structure
 from ..samples import Samples
@@ -37,28 +39,23 @@ class Candidate:
 
 def fit_model(
     samples: Samples,
-    drift: np.ndarray | None = None,
     *,
+    drift: ArrayLike = (),
     sill: float | None = None,
     anisotropy: bool = True,
 ) -> Model:
     """A nugget and one or two structures, chosen by penalised restricted likelihood.
 
-    With `drift`, the terms (sample, term) other than a constant, it is the residuals' model.
+    With `drift`, a value of each term at each sample (terms, n), it is the residuals' model.
     `sill` fixes the total sill, as normal scores need. Declustering weights play no part, since
     the likelihood knows that close samples repeat each other.
     """
+    terms = as_drift(drift, len(samples))
     layout = Layout(samples.coordinates, samples.values)
-    evidence = Evidence(layout, samples.values, drift, sill)
+    evidence = Evidence(layout, samples.values, terms.T if terms.size else None, sill)
     best = best_candidate(evidence, anisotropy)
     model = best.family.model(best.parameters, layout.length, evidence.variance)
     return model if sill is None else model.with_sill(sill)
-
-
-def rank_scores(values: np.ndarray) -> np.ndarray:
-    """Normal scores in which tied values share the score of their middle rank."""
-    _, which, counts = np.unique(values, return_inverse=True, return_counts=True)
-    return np.asarray(ndtri((counts.cumsum() - counts / 2) / len(values))[which])
 
 
 def best_candidate(evidence: Evidence, anisotropy: bool = True) -> Candidate:

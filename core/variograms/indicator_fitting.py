@@ -11,15 +11,18 @@ from dataclasses import replace
 
 import numpy as np
 from numpy.typing import ArrayLike
-from scipy.special import ndtri
+from scipy.special import ndtr, ndtri
 
+from ..bigaussian.theory import indicator_covariance
+from ..distributions import rank_scores
 from ..messages import progress, stage
 from ..models import IndicatorModel, Model
+from ..models.by_class import checked_thresholds
 from ..samples import Samples
 from . import family as f
 from .evidence import Evidence
 from .family import Family
-from .fitting import Candidate, best_candidate, rank_scores
+from .fitting import Candidate, best_candidate
 from .layout import Layout
 
 _MOST_POINTS = 800
@@ -33,21 +36,19 @@ _EXTREME_SCORE = 2.5
 
 
 def fit_indicator_model(
-    samples: Samples, thresholds: ArrayLike, median: bool = False
+    samples: Samples, thresholds: ArrayLike, *, median: bool = False
 ) -> IndicatorModel:
     """A model for each threshold or, with `median`, the median indicator's model for all."""
-    limits = np.atleast_1d(np.asarray(thresholds, dtype=float))
-    checked = IndicatorModel(limits, samples.proportions(limits), "1 nug")
+    limits, proportions = checked_thresholds(thresholds, samples.proportions(thresholds))
+    fitted_at = limits
     layout = Layout(samples.coordinates, samples.values, _MOST_POINTS)
     if median:
         cuts = np.unique(samples.values)[:-1]
         order = np.argsort(samples.values)
         ends = np.searchsorted(samples.values[order], cuts, side="right") - 1
         shares = samples.weights[order].cumsum()[ends]
-        limits = cuts[[np.abs(shares - 0.5).round(9).argmin()]]
-    return IndicatorModel(
-        checked.thresholds, checked.proportions, _fit_models(layout, samples.values, limits)
-    )
+        fitted_at = cuts[[np.abs(shares - 0.5).round(9).argmin()]]
+    return IndicatorModel(limits, proportions, _fit_models(layout, samples.values, fitted_at))
 
 
 def _fit_models(layout: Layout, values: np.ndarray, thresholds: np.ndarray) -> list[Model]:
@@ -107,17 +108,11 @@ def _gaussian_case(gaussian: Candidate, family: Family, scores: np.ndarray) -> n
     lags[:, 0] = np.geomspace(0.03, 1.0, len(lags)) * min(reach, 0.5)
     products = f.lag_products(lags)
     correlations, _ = gaussian.family.correlation(gaussian.parameters, products)
-    nodes, weights = np.polynomial.legendre.leggauss(16)
-
-    def covariance(score: float, correlation: np.ndarray) -> np.ndarray:
-        angles = np.arcsin(correlation)[:, None] * (nodes + 1) / 2
-        return np.asarray(np.exp(-(score**2) / (1 + np.sin(angles))) @ weights * angles[:, -1])
-
     free = np.isin(np.arange(len(f.VAGUE.means)), [f.NUGGET, f.RANGE])
     knots, fitted = np.array([0.0, 1.25, _EXTREME_SCORE]), [gaussian.parameters.copy()]
     fitted[0][[f.SILL, f.NUGGET]] = 0.0, -1.0
-    for score in knots:
-        target = covariance(score, correlations) / covariance(score, np.ones(1))
+    for share in ndtr(knots):
+        target = indicator_covariance(correlations, share, share) / (share * (1 - share))
 
         def objective(
             parameters: np.ndarray, target: np.ndarray = target

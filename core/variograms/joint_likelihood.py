@@ -18,8 +18,8 @@ from ..messages import progress, stage
 from ..models import Coregionalization, Model, Structure
 from ..samples import Samples
 from .coregionalization import LEAST_NUGGET, choose_basis
-from .evidence import snapped
 from .fitting import fit_model
+from .layout import snapped
 
 _BLOCK_DATA = 200
 _MOST_BLOCKS = 10

@@ -6,7 +6,9 @@ import math
 from dataclasses import dataclass
 
 import numpy as np
+from numpy.typing import ArrayLike
 
+from ..checks import as_points, require_whole
 from ..messages import InputError
 
 MAX_LAG_COUNT = 1000
@@ -23,6 +25,7 @@ class Lags:
     def __post_init__(self) -> None:
         if not 0 < self.width < math.inf:
             raise InputError("The lag must be a positive distance, not {lag}.", lag=self.width)
+        require_whole(self.count)
         if not 1 <= self.count <= MAX_LAG_COUNT:
             raise InputError(
                 "The number of lags must be from 1 to {limit}, not {count}.",
@@ -35,9 +38,10 @@ class Lags:
         return self.width * self.count
 
     @classmethod
-    def covering(cls, coordinates: np.ndarray, count: int = DEFAULT_LAG_COUNT) -> Lags:
+    def covering(cls, coordinates: ArrayLike, count: int = DEFAULT_LAG_COUNT) -> Lags:
         """Lags out to a third of the points' diagonal, beyond which pairs come from the rim."""
-        return cls(float(np.linalg.norm(survey_spans(coordinates))) / 3 / max(count, 1), count)
+        diagonal = float(np.linalg.norm(survey_spans(as_points(coordinates))))
+        return cls(diagonal / 3 / max(count, 1), count)
 
 
 def survey_spans(coordinates: np.ndarray) -> np.ndarray:

@@ -9,7 +9,7 @@ import numpy as np
 from scipy import fft
 
 from ..messages import InputError
-from ..models import Model
+from ..models import Model, Structure
 from ..threads import thread_count
 from . import family as f
 from .lags import OMNIDIRECTIONAL, Lags
@@ -101,14 +101,12 @@ def fit_map(variogram_map: VariogramMap) -> Model:
     weights = (variogram_map.pairs * np.where(central, 1, stride**2))[used] / lengths[used] ** 2
     variance = float(np.average(variogram_map.values[used], weights=variogram_map.pairs[used]))
     length = 3 * max(variogram_map.reach)
-    targets, products = (
-        variogram_map.values[used] / variance,
-        f.lag_products(offsets[used] / length),
-    )
+    targets = variogram_map.values[used] / variance
+    products = f.lag_products(offsets[used] / length)
     # Pairs share their points, so the map weighs about as much as the points, not the pairs.
     weights *= min(math.sqrt(variogram_map.pairs.sum()), 1e5) / weights.sum()
 
-    def fit(shape: f.Structure) -> tuple[float, Model]:
+    def fit(shape: Structure) -> tuple[float, Model]:
         family = f.Family((shape,), 2, anisotropic=True)
 
         def objective(parameters: np.ndarray) -> tuple[float, np.ndarray]:

@@ -1,4 +1,4 @@
-"""The automatic model of each indicator method, and kriging by a method's name."""
+"""The automatic models of indicator cokriging, of probability kriging and of categories."""
 
 from __future__ import annotations
 
@@ -9,59 +9,38 @@ import numpy as np
 from numpy.typing import ArrayLike
 
 from ..bigaussian.theory import gaussian_correlation, indicator_variogram
-from ..messages import InputError, progress, stage
+from ..distributions import rank_scores
+from ..messages import progress, stage
 from ..models import CategoryModel, Coregionalization, IndicatorModel, JointIndicatorModel, Model
+from ..models.by_class import checked_thresholds
 from ..models.categories import check_category_count
 from ..models.coregionalization import deviations
-from ..models.joint_indicator import SCHEMES, system_members
+from ..models.joint_indicator import check_scheme, system_members
 from ..samples import Samples
-from ..search import Neighbourhood
-from ..soft import SoftData
 from ..variograms.coregionalization import fit_coregionalization
-from ..variograms.fitting import fit_model, rank_scores
+from ..variograms.fitting import fit_model
 from ..variograms.indicator_fitting import fit_indicator_model
 from .coding import gaussian_covariances, uniform_scores
-from .indicator import IndicatorEstimate, krige_indicators
-from .targets import Targets
 
-METHODS = ("direct", "median", *SCHEMES)
 _FEWEST_OF_A_CATEGORY = 8
 
 
-def fit_for_method(
-    samples: Samples, thresholds: ArrayLike, method: str, linear: bool = False
-) -> IndicatorModel | JointIndicatorModel:
-    """The model for one of METHODS. Cokriging takes the bi-Gaussian model unless `linear`."""
-    if method not in METHODS:
-        raise InputError("The method must be one of: {known}.", known=", ".join(METHODS))
-    if method not in SCHEMES:
-        return fit_indicator_model(samples, thresholds, median=method == "median")
+def fit_joint_indicator_model(
+    samples: Samples, thresholds: ArrayLike, scheme: str, *, linear: bool = False
+) -> JointIndicatorModel:
+    """The model of "adjacent" or "full" indicator cokriging, or of "probability" kriging.
+
+    Its cross variograms are bi-Gaussian or, if `linear`, linear models of coregionalization.
+    """
+    check_scheme(scheme)
     if linear:
         with stage(0, 0.7):
             direct = fit_indicator_model(samples, thresholds)
         with stage(0.7, 1):
-            return fit_linear_models(samples, direct, method)
-    limits = np.atleast_1d(np.asarray(thresholds, dtype=float))
+            return fit_linear_models(samples, direct, scheme)
+    limits, shares = checked_thresholds(thresholds, samples.proportions(thresholds))
     gaussian = fit_model(samples.with_values(rank_scores(samples.values)), sill=1.0)
-    return JointIndicatorModel(method, limits, samples.proportions(limits), gaussian=(gaussian,))
-
-
-def krige_by_method(
-    samples: Samples,
-    targets: Targets,
-    thresholds: ArrayLike,
-    method: str,
-    neighbourhood: Neighbourhood = Neighbourhood(),
-    *,
-    linear: bool = False,
-    simple: bool = False,
-    soft: SoftData | None = None,
-) -> IndicatorEstimate:
-    """The distributions at the targets, with a model fitted to these samples alone."""
-    with stage(0, 0.5):
-        model = fit_for_method(samples, thresholds, method, linear)
-    with stage(0.5, 1):
-        return krige_indicators(samples, targets, model, neighbourhood, simple=simple, soft=soft)
+    return JointIndicatorModel(scheme, limits, shares, gaussian=(gaussian,))
 
 
 def fit_linear_models(samples: Samples, direct: IndicatorModel, scheme: str) -> JointIndicatorModel:
