@@ -3,11 +3,11 @@ import pytest
 
 from indikrig.core.bigaussian.bootstrap import SpatialBootstrap
 from indikrig.core.bigaussian.check import Aspect, check_bigaussian
+from indikrig.core.distributions import rank_scores
 from indikrig.core.messages import InputError
 from indikrig.core.models import Model
 from indikrig.core.samples import Samples
 from indikrig.core.variograms import fit_model
-from indikrig.core.variograms.fitting import rank_scores
 
 
 def survey(seed, *models, count=300, dimensions=2):

@@ -6,7 +6,6 @@ from scipy.integrate import quad
 from scipy.stats import multivariate_normal, norm
 
 from indikrig.core.bigaussian import (
-    covariance_table,
     gaussian_correlation,
     indicator_covariance,
     indicator_sill,
@@ -15,11 +14,9 @@ from indikrig.core.bigaussian import (
     model_variograms,
     slope_in_correlation,
     slope_in_proportion,
-    table_position,
 )
 from indikrig.core.messages import InputError
 from indikrig.core.models import Model
-from indikrig.core.models.shapes import interpolate
 
 SHARES = [0.001, 0.1, 0.3, 0.5, 0.5001, 0.9, 0.99]
 CORRELATIONS = [-0.9999, -0.99, -0.6, 0, 1e-4, 0.3, 0.8, 0.95, 0.999, 0.9999]
@@ -133,13 +130,3 @@ def test_journel_posa_is_within_a_tenth(p):
 def test_refusals(call):
     with pytest.raises(InputError):
         call()
-
-
-def test_tables_interpolate_the_exact_covariances():
-    p = np.array([0, 0.01, 0.1, 0.45, 0.5, 0.9, 0.95])
-    rho = np.r_[np.linspace(-0.5, 1, 777), 1 - np.logspace(-12, -1, 200), 0]
-    table = covariance_table(p[:, None], p)
-    for a, b in np.ndindex(7, 7):
-        found = interpolate(table[a, b], table_position(rho))
-        assert found == pytest.approx(indicator_covariance(rho, p[a], p[b]), abs=1e-6)
-        assert found[-1] == 0

@@ -82,7 +82,7 @@ def test_a_collocated_draw_has_the_moments_of_collocated_cokriging():
     with pytest.warns(DataWarning):
         secondary = Collocated(field, VALUES[1], 0.8, intrinsic=False)
         drawn = simulate_gaussian(
-            samples, cell, model, ensemble=Ensemble(9000), secondary=secondary
+            samples, cell, model, ensemble=Ensemble(9000), mean=0, secondary=secondary
         )
     kriging = CollocatedCokriging(samples, model, VALUES[1], 0.8, mean=0, intrinsic=False)
     exact, stack = kriging.at(cell, field), drawn.stack()

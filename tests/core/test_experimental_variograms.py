@@ -13,13 +13,13 @@ from indikrig.core.variograms import (
     Lags,
     cross_variograms,
     drift_residuals,
+    experimental_indicator_variograms,
     experimental_variograms,
     fit_map,
     grid_indicator_variograms,
     grid_transitions,
     grid_variogram_map,
     grid_variograms,
-    indicator_variograms,
     point_variogram_map,
 )
 from indikrig.core.variograms.maps import VariogramMap
@@ -89,7 +89,7 @@ def test_residuals_match_gstat_despite_a_redundant_term(soil):
 def test_indicator_matrix_matches_gstat(soil):
     points, table = soil
     thresholds = [80, 130, 200]
-    (found,) = indicator_variograms(points, table["lead"], thresholds, LAGS)
+    (found,) = experimental_indicator_variograms(points, table["lead"], thresholds, LAGS)
     assert_array_equal(found.values, found.values.swapaxes(0, 1))
     for a, b in zip(*np.triu_indices(3)):
         name = f"i{thresholds[a]}" + ("" if a == b else f".i{thresholds[b]}")
@@ -158,7 +158,7 @@ def test_many_sets_equal_one_at_a_time_on_any_number_of_threads(soil, monkeypatc
     sets = np.random.default_rng(4).normal(size=(2, 3, len(points)))
     monkeypatch.setenv("INDIKRIG_THREADS", "2")
     together = experimental_variograms(points, sets, LAGS, directions)[1]
-    indicators = indicator_variograms(points, sets, [-1, 0.5], LAGS, directions)[1]
+    indicators = experimental_indicator_variograms(points, sets, [-1, 0.5], LAGS, directions)[1]
     monkeypatch.setenv("INDIKRIG_THREADS", "1")
     alone = experimental_variograms(points, [sets[1, 2], sets[1, 2] <= 0.5], LAGS, directions)[1]
     assert_array_equal(together.values[1, 2], alone.values[0])
@@ -188,7 +188,7 @@ def as_points(grid):
 def test_grid_variograms_equal_those_of_the_cells_as_points(stack):
     lags, north_east = Lags(2**0.5, 10), [Direction(45, 0.1)]
     (plain,) = experimental_variograms(*as_points(stack[1]), lags, north_east)
-    (matrix,) = indicator_variograms(*as_points(stack[1]), [-1, 1], lags, north_east)
+    (matrix,) = experimental_indicator_variograms(*as_points(stack[1]), [-1, 1], lags, north_east)
     assert_allclose(grid_variograms(stack, (-1, 1), 10)[1], plain.values)
     assert_allclose(grid_indicator_variograms(stack, [-1, 1], (-1, 1), 10)[1], matrix.values)
     assert np.isnan(plain.values[-1]) and np.isfinite(plain.values[0])
@@ -234,7 +234,7 @@ def test_a_map_gives_back_its_anisotropy(azimuth):
         (lambda p: Direction(tolerance=0), "angular tolerance"),
         (lambda p: Direction(bandwidth=-1), "bandwidth"),
         (lambda p: experimental_variograms(p, [1, 2, np.nan], LAGS), "finite value"),
-        (lambda p: indicator_variograms(p, [1, 2, 3], [2, 1], LAGS), "ascending"),
+        (lambda p: experimental_indicator_variograms(p, [1, 2, 3], [2, 1], LAGS), "ascending"),
         (lambda p: grid_variograms(p, (0, 0), 2), "at least one cell"),
         (
             lambda p: experimental_variograms(

@@ -37,7 +37,8 @@ def test_histogram_keeps_the_weighted_mean_and_proportions(kind, count):
     samples = make(kind, count)
     values, weights = samples.values, samples.weights / samples.weights.sum()
     mean = weights @ values
-    assert Histogram.of(samples, values.min(), values.max()).mean == pytest.approx(mean, rel=1e-9)
+    bounded = Histogram.of(samples, minimum=values.min(), maximum=values.max())
+    assert bounded.mean == pytest.approx(mean, rel=1e-9)
     histogram = Histogram.of(samples)
     assert abs(histogram.mean - mean) < 2 * values.std() / count**0.8
     assert len(histogram.values) <= 2000
@@ -69,7 +70,8 @@ def test_moments_and_classes_match_brute_force():
 
 def test_tails_have_their_shapes():
     samples = Samples(np.random.default_rng(0).random((10, 2)), np.arange(1.0, 11), np.ones(10))
-    beyond = {tail: 1 - Histogram.of(samples, 0, 1000, tail).cdf(40.0) for tail in TAILS}
+    bounds = {"minimum": 0, "maximum": 1000}
+    beyond = {tail: 1 - Histogram.of(samples, **bounds, tail=tail).cdf(40.0) for tail in TAILS}
     assert beyond["linear"] == pytest.approx(0.05 * 960 / 990)
     assert beyond["hyperbolic"] == pytest.approx(0.05 * 4**-1.5, rel=0.06)
     assert beyond["exponential"] == 0

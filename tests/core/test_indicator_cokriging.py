@@ -11,7 +11,7 @@ from indikrig.core.bigaussian import indicator_covariance
 from indikrig.core.kriging import IndicatorKriging, LeaveOneOut, krige_indicators
 from indikrig.core.kriging.categories import CategoryKriging, CategoryProbabilities
 from indikrig.core.kriging.coding import gaussian_covariances
-from indikrig.core.kriging.methods import METHODS, fit_for_method, krige_by_method
+from indikrig.core.kriging.fitting import fit_joint_indicator_model
 from indikrig.core.kriging.priors import CovariatePriors
 from indikrig.core.messages import InputError
 from indikrig.core.models import (
@@ -24,6 +24,7 @@ from indikrig.core.models import (
 )
 from indikrig.core.search import Neighbourhood
 from indikrig.core.soft import SoftData
+from indikrig.core.variograms import fit_indicator_model
 from support.coregionalization import MODEL, THRESHOLDS, dense_cokriging, from_gstat, soil
 
 SAMPLES, TARGETS = soil()
@@ -109,16 +110,20 @@ def test_the_uniform_score_covaries_as_quadrature_says(rho):
 @pytest.mark.parametrize("linear", [False, True])
 def test_thresholds_that_split_nothing_or_repeat_another_do_no_harm(scheme, linear):
     thresholds = [1, 80, 130, 130.0001, 1e6]
-    cdf = krige_by_method(FEW, TARGETS, thresholds, scheme, linear=linear).cdf
+    model = fit_joint_indicator_model(FEW, thresholds, scheme, linear=linear)
+    cdf = krige_indicators(FEW, TARGETS, model).cdf
     np.testing.assert_allclose(cdf[0], 0, atol=1e-9)
     np.testing.assert_allclose(cdf[-1], 1, atol=1e-9)
     assert np.abs(cdf[2] - cdf[3]).max() < 0.1
     assert np.ptp(cdf[2]) > 0.2
 
 
-@pytest.mark.parametrize("method", METHODS)
+@pytest.mark.parametrize("method", [*MEMBERS, "median"])
 def test_fitted_models_predict_and_survive_their_file(method):
-    model = fit_for_method(SAMPLES, THRESHOLDS, method, linear=method != "full")
+    if method in ("direct", "median"):
+        model = fit_indicator_model(SAMPLES, THRESHOLDS, median=method == "median")
+    else:
+        model = fit_joint_indicator_model(SAMPLES, THRESHOLDS, method, linear=method != "full")
     read = SavedModel.from_json(SavedModel(model, "", "indicator").to_json()).model
     cdf = krige_indicators(SAMPLES, LeaveOneOut(), model).cdf
     np.testing.assert_allclose(krige_indicators(SAMPLES, LeaveOneOut(), read).cdf, cdf, atol=1e-9)

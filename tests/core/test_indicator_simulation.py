@@ -42,9 +42,11 @@ def test_a_single_cell_is_drawn_from_the_kriged_distribution(scheme, ordinary, l
     priors = SHARES[:, None] ** random.uniform(0.5, 2, 10)
     own, cell = (priors[:, :9], priors[:, 9:, None]) if local else (None, None)
     kriging = IndicatorKriging(samples, model, SEARCH, simple=not ordinary, priors=own)
-    options = {"ordinary": ordinary, "priors": LocalPriors(own, cell) if local else None}
+    options = {"simple": not ordinary, "priors": LocalPriors(own, cell) if local else None}
     ensemble = Ensemble(10_000, snap=False)
-    values = simulate_indicators(samples, grid, model, UNIFORM, SEARCH, ensemble, **options).stack()
+    values = simulate_indicators(
+        samples, grid, model, SEARCH, ensemble, histogram=UNIFORM, **options
+    ).stack()
     np.testing.assert_allclose(cdf_of(values), kriging.at(grid, cell).cdf, atol=0.015)
 
 
@@ -52,7 +54,9 @@ def test_cokriging_keeps_the_proportions_and_has_fewer_jumps():
     grid, jumps = Grid.covering(0, 0, 48, 48, 1), {}
     for scheme in SCHEMES:
         model = model_of(scheme, "0.05 nug + 0.95 exp(18)" if scheme == "direct" else "sph(20)")
-        values = simulate_indicators(None, grid, model, UNIFORM, SEARCH, Ensemble(600)).stack()
+        values = simulate_indicators(
+            None, grid, model, SEARCH, Ensemble(600), histogram=UNIFORM
+        ).stack()
         classes = np.searchsorted(SHARES, values)
         jumps[scheme] = (np.abs(np.diff(classes)) >= 3).mean()
         if scheme != "direct":
@@ -68,7 +72,7 @@ def test_soft_data_are_honoured_and_inform_their_surroundings(scheme):
     prior = [0, 0.1, 0.2, 0.9, 1]
     soft += SoftData.priors([[2.5, 2.5], [3.5, 2.5]], np.transpose([prior, prior]))
     values = simulate_indicators(
-        samples, GRID, model_of(scheme), UNIFORM, SEARCH, Ensemble(1500), soft=soft
+        samples, GRID, model_of(scheme), SEARCH, Ensemble(1500), histogram=UNIFORM, soft=soft
     ).stack()
     assert (values[:, 17, 17] == np.float32(0.42)).all()
     inside = values[:, [2, 2, 10], [2, 17, 10]]
@@ -84,7 +88,9 @@ def test_soft_data_are_honoured_and_inform_their_surroundings(scheme):
 def test_an_interval_leans_towards_the_sample_beside_it():
     samples, soft = Samples([[5.5, 5.5]], [0.95]), SoftData.intervals([[6.5, 5.5]], 0.1, np.inf)
     model = model_of("direct")
-    values = simulate_indicators(samples, GRID, model, UNIFORM, SEARCH, Ensemble(1000), soft=soft)
+    values = simulate_indicators(
+        samples, GRID, model, SEARCH, Ensemble(1000), histogram=UNIFORM, soft=soft
+    )
     kriged = (1 - SHARES) + model.models[0].covariance([1, 0]) / model.models[0].sill * SHARES
     above = 1 - cdf_of(values.stack()[:, 14, 6])
     np.testing.assert_allclose(above, kriged / kriged[0], atol=0.04)
@@ -96,7 +102,9 @@ def test_a_realization_depends_on_its_seed_and_number_alone(monkeypatch):
     def run(count, threads):
         monkeypatch.setenv("INDIKRIG_THREADS", str(threads))
         model, ensemble = model_of("adjacent"), Ensemble(count, 7)
-        return simulate_indicators(None, GRID, model, UNIFORM, SEARCH, ensemble, soft=soft).stack()
+        return simulate_indicators(
+            None, GRID, model, SEARCH, ensemble, histogram=UNIFORM, soft=soft
+        ).stack()
 
     np.testing.assert_array_equal(run(50, 3)[:20], run(20, 1))
 
@@ -128,7 +136,7 @@ def test_realizations_follow_local_priors_and_skip_cells_without(scheme):
     trend[0, 0] = np.nan
     priors = LocalPriors(np.empty((5, 0)), ndtr(ndtri(SHARES)[:, None, None] - trend))
     values = simulate_indicators(
-        None, GRID, model_of(scheme), UNIFORM, SEARCH, Ensemble(800), priors=priors
+        None, GRID, model_of(scheme), SEARCH, Ensemble(800), histogram=UNIFORM, priors=priors
     ).stack()
     assert np.isnan(values[:, 0, 0]).all()
     assert np.abs(cdf_of(values) - priors.on_grid)[:, 1:].mean(axis=1).max() < 0.07

@@ -10,9 +10,8 @@ from numpy.testing import assert_allclose
 from scipy.optimize import brentq
 from scipy.special import gamma, kv
 
-from indikrig.core.grid import Grid
 from indikrig.core.messages import InputError
-from indikrig.core.models import IndicatorModel, Model, SavedModel
+from indikrig.core.models import IndicatorModel, LatentModel, Model, SavedModel
 from indikrig.core.solver.covariances import covariance_matrix, covariance_sums
 
 EVERY_SHAPE = (
@@ -106,6 +105,12 @@ def test_a_parse_error_points_at_the_character(text, position, words):
         Model.parse(text)
 
 
+def test_latent_models_have_a_sill_of_one_and_are_no_indicator_models():
+    model = LatentModel([1, 2], [0.2, 0.5], "3 nug + 9 sph(5)")
+    assert str(model) == " | ".join(["0.25 nug + 0.75 sph(5)"] * 2)
+    assert not isinstance(model, IndicatorModel)
+
+
 def test_limits_of_models():
     with pytest.raises(InputError, match="1 to 16 structures"):
         Model.parse("+".join(["sph(1)"] * 17))
@@ -176,17 +181,3 @@ def test_models_need_numpy_alone(site):
         "sys.exit(bool({'numba', 'scipy'} & set(sys.modules)))"
     )
     subprocess.run([sys.executable, "-c", code], cwd=site, check=True)
-
-
-def test_grid_cells_centres_and_strips_agree():
-    mask = np.random.default_rng(2).random((5, 4)) < 0.7
-    grid = Grid(10, 50, 2, 3, 4, 5, bottom=-1, cell_depth=0.5, levels=2, mask=mask)
-    assert_allclose(grid.centres()[[0, -1]], [[11, 48.5, -0.75], [17, 36.5, -0.25]])
-    assert (grid.cells_at(grid.centres()) == np.arange(40)).all()
-    assert list(grid.cells_at(np.array([[18, 35, 0], [18.1, 40, -0.5]]))) == [39, -1]
-    pieces = [strip.centres(strip.active_cells()) for _, strip in grid.strips(16)]
-    assert len(pieces) == 3
-    assert sorted(map(tuple, np.vstack(pieces))) == sorted(
-        map(tuple, grid.centres(grid.active_cells()))
-    )
-    assert Grid.covering(0, 0, 0.9, 1, 0.3).shape == (4, 3)

@@ -4,17 +4,16 @@ from scipy.optimize import least_squares
 from scipy.special import ndtr, ndtri
 from scipy.stats import multivariate_normal, truncnorm
 
-from indikrig.core.bigaussian import fit_latent_model, latent_variograms, match_latent_model
+from indikrig.core.bigaussian import latent_variograms, match_latent_model
 from indikrig.core.distributions import Histogram
 from indikrig.core.grid import Grid
-from indikrig.core.models import IndicatorModel, Model
-from indikrig.core.models.latent import LatentModel
+from indikrig.core.models import IndicatorModel, LatentModel, Model
 from indikrig.core.samples import Samples
 from indikrig.core.simulation import Ensemble, simulate_gaussian, simulate_indicators
 from indikrig.core.simulation.gibbs import GibbsSampler, Likelihoods
 from indikrig.core.simulation.ordered import simulate_ordered
 from indikrig.core.soft import SoftData
-from indikrig.core.variograms import grid_indicator_variograms
+from indikrig.core.variograms import fit_indicator_model, grid_indicator_variograms
 
 P = np.array([0.1, 0.3, 0.5, 0.7, 0.9])
 RANGES = [(40, 8), (32, 11), (24, 14), (18, 14), (12, 12)]
@@ -39,19 +38,23 @@ def test_equal_models_give_gaussian_simulation():
     (_, samples), model = survey(), Model.parse("0.1 nug + 0.9 sph(12, 6, azimuth=30)")
     histogram, ensemble = Histogram.of(samples), Ensemble(20, seed=3, paths=2)
     latent = LatentModel(P, samples.proportions(P), model)
-    ordered = simulate_ordered(samples, GRID, latent, histogram, ensemble=ensemble)
+    ordered = simulate_ordered(samples, GRID, latent, histogram=histogram, ensemble=ensemble)
     gaussian = simulate_gaussian(samples, GRID, model, ensemble=ensemble, histogram=histogram)
     np.testing.assert_allclose(ordered.stack(), gaussian.stack(), atol=1e-5)
 
 
 def test_samples_are_honoured_by_the_fields_and_not_only_by_their_cells():
     cells, samples = survey()
-    stack = simulate_ordered(samples, GRID, LATENT, UNIFORM, ensemble=Ensemble(16)).stack()
+    stack = simulate_ordered(
+        samples, GRID, LATENT, histogram=UNIFORM, ensemble=Ensemble(16)
+    ).stack()
     assert (at(cells, stack) == samples.values.astype(np.float32)).all()
 
     beside = Samples(GRID.centres(cells) + 1e-5, samples.values)
     smooth = LatentModel(P, P, "|".join(f"sph({a}, {b})" for a, b in RANGES))
-    stack = simulate_ordered(beside, GRID, smooth, UNIFORM, ensemble=Ensemble(16, snap=False))
+    stack = simulate_ordered(
+        beside, GRID, smooth, histogram=UNIFORM, ensemble=Ensemble(16, snap=False)
+    )
     assert 0 < np.abs(at(cells, stack.stack()) - samples.values).max() < 0.01
 
 
@@ -79,8 +82,12 @@ def test_classes_follow_in_order_and_keep_their_own_variograms():
         return jumps, np.abs(shares - P).max(), np.abs(direct - wanted).mean(axis=(1, 2)).max()
 
     indicators = IndicatorModel(P, P, [indicator_model(k) for k in range(5)])
-    direct = measures(simulate_indicators(None, grid, indicators, UNIFORM, ensemble=ensemble))
-    jumps, bias, error = measures(simulate_ordered(None, grid, LATENT, UNIFORM, ensemble=ensemble))
+    direct = measures(
+        simulate_indicators(None, grid, indicators, histogram=UNIFORM, ensemble=ensemble)
+    )
+    jumps, bias, error = measures(
+        simulate_ordered(None, grid, LATENT, histogram=UNIFORM, ensemble=ensemble)
+    )
     assert jumps < direct[0] / 3
     assert bias < 0.01
     assert error < min(direct[2], 0.04)
@@ -91,9 +98,11 @@ def test_results_depend_on_neither_threads_nor_count_nor_row_order(monkeypatch):
     soft = SoftData.intervals(places, 0.2 * (places[:, 0] > 15), 0.7)
 
     def run(count, order):
-        data = samples.subset(np.arange(40)[::order]), GRID, LATENT, UNIFORM
+        data = samples.subset(np.arange(40)[::order]), GRID, LATENT
         some = soft.subset(np.arange(60)[::order])
-        return simulate_ordered(*data, ensemble=Ensemble(count), soft=some).stack()
+        return simulate_ordered(
+            *data, ensemble=Ensemble(count), histogram=UNIFORM, soft=some
+        ).stack()
 
     many = run(40, 1)
     monkeypatch.setenv("INDIKRIG_THREADS", "1")
@@ -106,7 +115,7 @@ def test_three_dimensions_a_mask_ties_and_idle_thresholds():
     mask = np.tri(8, dtype=bool)
     grid, limits = Grid(0, 8, 1, 1, 8, 8, levels=8, mask=mask), [-5, 0, 1e-9, 0.8, 99]
     model = IndicatorModel(limits, samples.proportions(limits), "0.2 nug + 0.8 sph(3, 2, 1)")
-    stack = simulate_ordered(samples, grid, model, Histogram.of(samples)).stack()
+    stack = simulate_ordered(samples, grid, model, histogram=Histogram.of(samples)).stack()
     assert (np.isfinite(stack) == mask).all()
     assert np.mean(stack[..., mask] == 0) == pytest.approx(np.mean(samples.values == 0), abs=0.06)
 
@@ -117,14 +126,16 @@ def test_intervals_are_honoured_and_felt_nearby():
     upper = np.array([np.inf, 0.15, 0.44, 6.0] * 5)
     soft = SoftData.intervals(samples.coordinates[20:], lower, upper)
     hard = samples.subset(np.arange(20))
-    stack = simulate_ordered(hard, GRID, LATENT, UNIFORM, soft=soft).stack()
+    stack = simulate_ordered(hard, GRID, LATENT, histogram=UNIFORM, soft=soft).stack()
     assert np.isfinite(stack).all()
     assert ((at(cells[20:], stack) > lower) & (at(cells[20:], stack) <= upper)).all()
     assert at(cells[20], stack).std() > 0.02
 
     lone = SoftData.intervals([[15.5, 15.5]], -np.inf, 0.1)
     model = LatentModel(P, P, "sph(10)")
-    stack = simulate_ordered(None, GRID, model, UNIFORM, ensemble=Ensemble(800), soft=lone).stack()
+    stack = simulate_ordered(
+        None, GRID, model, histogram=UNIFORM, ensemble=Ensemble(800), soft=lone
+    ).stack()
     both = multivariate_normal(cov=[[1, 0.704], [0.704, 1]]).cdf(ndtri([0.1, 0.1]))
     assert np.mean(stack[:, 14, 17] <= 0.1) == pytest.approx(both / 0.1, abs=0.05)
 
@@ -133,7 +144,7 @@ def test_a_lone_prior_is_reproduced():
     prior = np.array([0.0, 0.5, 0.5, 0.6, 0.95])
     soft, grid = SoftData.priors([[1.5, 1.5]], prior[:, None]), Grid.covering(0, 0, 3, 3, 1)
     stack = simulate_ordered(
-        None, grid, LATENT, UNIFORM, ensemble=Ensemble(2000), soft=soft
+        None, grid, LATENT, histogram=UNIFORM, ensemble=Ensemble(2000), soft=soft
     ).stack()
     assert np.mean(stack[:, 1, 1, None] <= P, axis=0) == pytest.approx(prior, abs=0.035)
 
@@ -191,9 +202,13 @@ def test_a_latent_model_matches_an_indicator_model(text):
 
 def test_the_fit_finds_each_thresholds_own_continuity():
     grid = Grid.covering(0, 0, 100, 100, 1)
-    (field,) = simulate_ordered(None, grid, LATENT, UNIFORM, ensemble=Ensemble(1, 5)).stack()
+    (field,) = simulate_ordered(
+        None, grid, LATENT, histogram=UNIFORM, ensemble=Ensemble(1, 5)
+    ).stack()
     cells = np.random.default_rng(0).choice(grid.size, 1000, replace=False)
-    fitted = fit_latent_model(Samples(grid.centres(cells), field.ravel()[cells]), P)
+    fitted = match_latent_model(
+        fit_indicator_model(Samples(grid.centres(cells), field.flat[cells]), P)
+    )
     lags = [[0, 5], [5, 0]]
     sills = fitted.proportions * (1 - fitted.proportions)
     found = latent_variograms(fitted, lags) / sills[:, None]

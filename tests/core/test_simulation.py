@@ -35,7 +35,9 @@ def indicator(samples, grid, ensemble, **options):
         thresholds, samples.proportions(thresholds), "exp(30) | sph(40) | cub(25)"
     )
     histogram = Histogram.of(samples)
-    return simulate_indicators(samples, grid, model, histogram, ensemble=ensemble, **options)
+    return simulate_indicators(
+        samples, grid, model, histogram=histogram, ensemble=ensemble, **options
+    )
 
 
 METHODS = {
@@ -43,7 +45,7 @@ METHODS = {
     "bootstrap": lambda *given: gaussian(*given, bootstrap=True),
     "lu": lambda *given: gaussian(*given, lu=True),
     "indicator": indicator,
-    "ordinary": lambda *given: indicator(*given, ordinary=True),
+    "ordinary": lambda *given: indicator(*given, simple=False),
 }
 each_method = pytest.mark.parametrize("simulate", METHODS.values(), ids=METHODS)
 
@@ -119,7 +121,7 @@ def unconditional():
     )
     model = IndicatorModel(SHARES, SHARES, text)
     return model, simulate_indicators(
-        None, Grid.covering(0, 0, 128, 128, 1), model, UNIFORM
+        None, Grid.covering(0, 0, 128, 128, 1), model, histogram=UNIFORM
     ).stack()
 
 
@@ -148,7 +150,7 @@ def test_the_share_of_indicator_realizations_follows_indicator_kriging():
     samples = scattered(4)
     model = IndicatorModel([0], samples.proportions([0]), "0.2 nug + 0.8 exp(40)")
     stack = simulate_indicators(
-        samples, GRID, model, Histogram.of(samples), ensemble=Ensemble(500, snap=False)
+        samples, GRID, model, histogram=Histogram.of(samples), ensemble=Ensemble(500, snap=False)
     ).stack()
     kriged = krige_indicators(samples, GRID, model, simple=True).cdf[0]
     assert np.abs((stack <= 0).mean(axis=0) - kriged).mean() < 0.03
@@ -198,3 +200,10 @@ def test_limits_are_refused_before_anything_is_computed():
         simulate_gaussian(None, Grid.covering(0, 0, 101, 100, 1), MODEL, lu=True)
     with pytest.raises(InputError, match="memory budget"):
         simulate_gaussian(None, Grid.covering(0, 0, 4e4, 4e4, 1), MODEL)
+
+
+def test_without_a_histogram_the_mean_is_by_default_that_of_the_samples():
+    samples, far = scattered(7), Grid.covering(1000, 1000, 9000, 9000, 100)
+    raised = samples.with_values(samples.values + 50)
+    stack = simulate_gaussian(raised, far, MODEL, ensemble=Ensemble(4)).stack()
+    assert stack.mean() == pytest.approx(raised.mean, abs=0.03)

@@ -99,7 +99,7 @@ def test_a_dipping_body_is_found_in_three_dimensions():
 def test_a_drift_is_kept_out_of_the_model():
     samples = survey("0.2 nug + 0.8 sph(20)", 200)
     sloping = samples.with_values(samples.values + samples.coordinates @ [0.3, -0.1])
-    level, residual = (fit_model(each, samples.coordinates) for each in (samples, sloping))
+    level, residual = (fit_model(each, drift=samples.coordinates.T) for each in (samples, sloping))
     assert residual.text(3) == level.text(3)
     assert 0.7 < residual.sill < 1.4 and fit_model(sloping).sill > 10
 
@@ -202,16 +202,16 @@ def test_shallow_profiles_get_a_vertical_range_of_their_own():
 @pytest.mark.parametrize(
     ("points", "values", "drift", "words"),
     [
-        (np.eye(2), [1, 2], None, "at least 3 samples"),
-        (np.eye(3), [4, 4, 4], None, "Every sample has the value 4"),
-        (np.ones((3, 2)), [1, 2, 3], None, "one place"),
-        (np.eye(3), [1, 2, 3], np.array([[2.0], [4], [6]]), "explains the values exactly"),
-        (np.eye(3), [1, 2, 3], np.array([[2.0], [np.nan], [6]]), "finite value of each term"),
+        (np.eye(2), [1, 2], (), "at least 3 samples"),
+        (np.eye(3), [4, 4, 4], (), "Every sample has the value 4"),
+        (np.ones((3, 2)), [1, 2, 3], (), "one place"),
+        (np.eye(3), [1, 2, 3], [[2, 4, 6]], "explains the values exactly"),
+        (np.eye(3), [1, 2, 3], [[2, np.nan, 6]], "finite value of each term"),
     ],
 )
 def test_bad_input_names_its_cause(points, values, drift, words):
     with pytest.raises(InputError, match=words):
-        fit_model(Samples(points, values), drift)
+        fit_model(Samples(points, values), drift=drift)
 
 
 def test_indicator_models_vary_smoothly_and_survive_extreme_thresholds():
