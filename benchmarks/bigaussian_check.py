@@ -8,14 +8,15 @@ Each field is sampled in a square of side 100, and gets its own fitted model, fi
 
 import argparse
 
+import checkout  # noqa: F401
 import numpy as np
 
 from indikrig.core.bigaussian.bootstrap import SpatialBootstrap
 from indikrig.core.bigaussian.check import check_bigaussian
+from indikrig.core.distributions import rank_scores
 from indikrig.core.models import Model
 from indikrig.core.samples import Samples
 from indikrig.core.variograms import fit_model
-from indikrig.core.variograms.fitting import rank_scores
 
 SHARES = [0.1, 0.25, 0.5, 0.75, 0.9]
 

@@ -8,6 +8,7 @@ An unconditional Gaussian case: sph(20), five thresholds, 16 neighbours.
 import sys
 import time
 
+import checkout  # noqa: F401
 import numpy as np
 from scipy.special import ndtri
 
@@ -51,7 +52,7 @@ def simulate(model, side: int, count: int) -> np.ndarray:
         return simulate_gaussian(None, grid, model, *settings).stack()
     levels = np.linspace(0, 1, 101)
     histogram = Histogram(ndtri(levels.clip(1e-4, 1 - 1e-4)), levels)
-    return simulate_indicators(None, grid, model, histogram, *settings).stack()
+    return simulate_indicators(None, grid, model, *settings, histogram=histogram).stack()
 
 
 def main(side: int = 64, count: int = 1000) -> None:

@@ -1,6 +1,6 @@
 """Babak's (2008) examples of cosimulation at full size, and what the methods cost.
 
-Run it with the engine's Python, and the checkout importable as `indikrig`.
+python benchmarks/cosimulation.py {inflation,global,local,cost}
 """
 
 from __future__ import annotations
@@ -10,6 +10,7 @@ import time
 import warnings
 from typing import Any, Callable
 
+import checkout  # noqa: F401
 import numpy as np
 
 from indikrig.core.grid import Grid

@@ -1,11 +1,13 @@
 """How near each declustering rule comes to the true mean of synthetic lognormal fields.
 
-Run it with the engine's Python, and the checkout importable as `indikrig`.
+    python benchmarks/declustering.py
+
 It prints the bias and the root mean square error, in percent of the true mean, for each design.
 """
 
 from __future__ import annotations
 
+import checkout  # noqa: F401
 import numpy as np
 import shapely
 from scipy.ndimage import gaussian_filter

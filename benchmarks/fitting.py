@@ -7,23 +7,21 @@ Both sides krige 1,000 unsampled places from 24 neighbours. Needs R with gstat.
 """
 
 import argparse
-import runpy
 import subprocess
 import tempfile
 import time
 from pathlib import Path
 
+import checkout  # noqa: F401
 import numpy as np
 from fitting_cases import FAMILIES, SIZES, TEST_POINTS, make_cases
 
+from indikrig.core.kriging import krige, krige_indicators
+from indikrig.core.samples import Samples
+from indikrig.core.search import Neighbourhood
+from indikrig.core.variograms import fit_indicator_model, fit_model
+
 HERE = Path(__file__).resolve().parent
-runpy.run_path(str(HERE.parent / "engine" / "launch.py"))["import_package"]()
-
-from indikrig.core.kriging import krige, krige_indicators  # noqa: E402
-from indikrig.core.samples import Samples  # noqa: E402
-from indikrig.core.search import Neighbourhood  # noqa: E402
-from indikrig.core.variograms import fit_indicator_model, fit_model  # noqa: E402
-
 Z90 = 1.6449
 
 

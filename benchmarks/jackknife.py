@@ -1,7 +1,7 @@
 """The string corrections on real drillholes, compared as in Babak's (2008) table 3.3.
 
-Run it with the engine's Python, and the checkout importable as `indikrig`:
     python benchmarks/jackknife.py babbitt_vertical_holes.csv
+
 The table needs the columns x, y, z and cu of vertical holes. Each hole in turn is predicted from
 the others, in normal scores, with one model fitted to them all. The first search is the thesis's.
 """
@@ -9,6 +9,7 @@ the others, in normal scores, with one model fitted to them all. The first searc
 import argparse
 import csv
 
+import checkout  # noqa: F401
 import numpy as np
 
 from indikrig.core import (

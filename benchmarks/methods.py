@@ -1,4 +1,4 @@
-"""The five simulation methods against a known truth. It prints the tables of which-method.md.
+"""The simulation methods against a known truth. It prints the tables of which-method.md.
 
     python benchmarks/methods.py [--walker FOLDER] [--pictures FOLDER] [--only PART]
 
@@ -10,10 +10,12 @@ from __future__ import annotations
 
 import argparse
 import time
+from dataclasses import replace
 from functools import partial
 from pathlib import Path
 from typing import NamedTuple
 
+import checkout  # noqa: F401
 import numpy as np
 from matplotlib.colors import BoundaryNorm
 from matplotlib.figure import Figure
@@ -25,9 +27,9 @@ from indikrig.core.bigaussian import latent_variograms, match_latent_model
 from indikrig.core.bigaussian.bootstrap import SpatialBootstrap
 from indikrig.core.bigaussian.check import check_bigaussian
 from indikrig.core.decisions import multistep_connectivity
-from indikrig.core.distributions import Histogram, decluster, normal_scores
+from indikrig.core.distributions import Histogram, decluster, normal_scores, rank_scores
 from indikrig.core.grid import Grid
-from indikrig.core.kriging.methods import fit_for_method, fit_linear_models
+from indikrig.core.kriging.fitting import fit_joint_indicator_model, fit_linear_models
 from indikrig.core.models import IndicatorModel, LatentModel, Model, Structure
 from indikrig.core.samples import Samples
 from indikrig.core.search import Neighbourhood
@@ -35,7 +37,6 @@ from indikrig.core.simulation import Ensemble, simulate_gaussian, simulate_indic
 from indikrig.core.simulation.ordered import simulate_ordered
 from indikrig.core.soft import SoftData
 from indikrig.core.variograms import fit_indicator_model, fit_model, grid_indicator_variograms
-from indikrig.core.variograms.fitting import rank_scores
 
 SHARES = np.array([0.1, 0.3, 0.5, 0.7, 0.9])
 SEARCH, ENSEMBLE = Neighbourhood(16), Ensemble(100, seed=1)
@@ -106,14 +107,13 @@ def methods(known, grid, thresholds):
     scores = fit_model(known.with_values(normal_scores(known, histogram)), sill=1.0)
     direct = fit_indicator_model(known, thresholds)
     common = {"grid": grid, "histogram": histogram, "neighbourhood": SEARCH, "ensemble": ENSEMBLE}
-    indicators = partial(simulate_indicators, **common)
+    models = {"Direct": direct}
+    for name in ("Adjacent", "Full"):
+        models[name] = fit_joint_indicator_model(known, thresholds, name.lower())
+        models[f"{name}, LMC"] = fit_linear_models(known, direct, name.lower())
     return {
         "Gaussian": partial(simulate_gaussian, model=scores, **common),
-        "Direct": partial(indicators, model=direct),
-        "Adjacent": partial(indicators, model=fit_for_method(known, thresholds, "adjacent")),
-        "Adjacent, LMC": partial(indicators, model=fit_linear_models(known, direct, "adjacent")),
-        "Full": partial(indicators, model=fit_for_method(known, thresholds, "full")),
-        "Full, LMC": partial(indicators, model=fit_linear_models(known, direct, "full")),
+        **{name: partial(simulate_indicators, model=m, **common) for name, m in models.items()},
         "Ordered": partial(simulate_ordered, model=match_latent_model(direct), **common),
     }
 
@@ -136,7 +136,9 @@ def measures(stack, case):
     shares = cdf.mean(axis=(1, 2))
     errors = np.abs(variograms(stack[:20], limits) - variograms(truth, limits))
     rows = [
-        multistep_connectivity(stack, case.grid, limit, case.azimuth, STEPS, above)[1][:, -1].mean()
+        multistep_connectivity(stack, case.grid, limit, case.azimuth, STEPS, above=above)[1][
+            :, -1
+        ].mean()
         for limit, above in ((limits[0], False), (limits[-1], True))
     ]
     worst = np.abs(shares - true_cdf.mean(axis=(1, 2))).max()
@@ -180,6 +182,33 @@ def compare(title, cases):
     print_table(title, rows, COLUMNS)
     print("\nThe bi-Gaussian check gives P =", ", ".join(f"{p:.2g}" for p in p_values))
     return cases[0].thresholds, {name: each for name, each in maps.items() if "LMC" not in name}
+
+
+def lost_highs(case):
+    """Whether the method or the samples' variogram is why an LMC loses the rows of highs."""
+    cells = np.random.default_rng(0).permutation(case.grid.size)[:4000]
+    surveys = {
+        "the samples": case.samples,
+        "4,000 random cells": sampled(case.grid, case.truth, cells),
+    }
+    shares, histogram = case.samples.proportions(case.thresholds), Histogram.of(case.samples)
+
+    def row(stack, model=None):
+        asked = np.nan if model is None else model.variogram(np.eye(2)).mean() / model.sill
+        found = variograms(stack[:20], case.thresholds, AXES)[:, 0, -1].mean()
+        return [[asked, found, dict(zip(COLUMNS, measures(stack, case)))["Highs in a row"]]]
+
+    rows = {"Truth": row(case.truth[None])}
+    for survey, known in surveys.items():
+        direct = fit_indicator_model(known, case.thresholds)
+        linear = replace(fit_linear_models(known, direct, "adjacent"), proportions=shares)
+        direct = IndicatorModel(case.thresholds, shares, direct.models)
+        for name, model in (("Direct", direct), ("Adjacent, LMC", linear)):
+            given = case.samples, case.grid, model, SEARCH, ENSEMBLE
+            stack = simulate_indicators(*given, histogram=histogram).stack()
+            rows[f"{name}, fitted to {survey}"] = row(stack, model.models[-1])
+    columns = {"Model": "{:.2f}", "Maps": "{:.2f}", "Highs in a row": "{:.2%}"}
+    print_table("The variogram of p90 between adjacent cells, in sills", rows, columns)
 
 
 def unconditional(ranges):
@@ -243,7 +272,9 @@ def intervals(count):
         chances = {}
         for method, simulate in (("Direct", simulate_indicators), ("Ordered", simulate_ordered)):
             for survey, (samples, given) in surveys.items():
-                simulation = simulate(samples, grid, model, histogram, SEARCH, ENSEMBLE, soft=given)
+                simulation = simulate(
+                    samples, grid, model, SEARCH, ENSEMBLE, histogram=histogram, soft=given
+                )
                 stack = simulation.stack()
                 values = stack.reshape(len(stack), -1)[:, unsampled]
                 briers = np.mean(((values[:, None] <= limits[:, None]).mean(0) - true_cdf) ** 2, 1)
@@ -295,10 +326,14 @@ def main():
     parser = argparse.ArgumentParser(description=__doc__)
     parser.add_argument("--walker", type=Path)
     parser.add_argument("--pictures", type=Path)
-    parser.add_argument("--only", choices=["walker", "banded", "unconditional", "intervals"])
+    parser.add_argument(
+        "--only", choices=["walker", "highs", "banded", "unconditional", "intervals"]
+    )
     options, pictures = parser.parse_args(), {}
     if options.walker and options.only in (None, "walker"):
         pictures["walker"] = draw_maps, compare("Walker Lake", [walker(options.walker)])
+    if options.walker and options.only in (None, "highs"):
+        lost_highs(walker(options.walker))
     if options.only in (None, "banded"):
         cases = [banded(seed, 100, 500) for seed in range(4)]
         pictures["banded"] = draw_maps, compare("Synthetic bands, mean of 4 fields", cases)

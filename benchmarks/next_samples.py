@@ -1,10 +1,11 @@
 """What further samples really gain on synthetic fields, by the rule that placed them.
 
-Run it with the engine's Python, and the checkout importable as `indikrig`.
+python benchmarks/next_samples.py
 """
 
 from __future__ import annotations
 
+import checkout  # noqa: F401
 import numpy as np
 
 from indikrig.core.decisions import choose_sites, remaining_error_model

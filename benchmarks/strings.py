@@ -1,6 +1,7 @@
 """The cost of the string corrections and of inverse distance, beside that of ordinary kriging.
 
-Run it with the engine's Python, and the checkout importable as `indikrig`.
+    python benchmarks/strings.py
+
 It measures CPU time on one thread, with 24 neighbours, and takes the least of several runs.
 """
 
@@ -11,6 +12,7 @@ os.environ.update(INDIKRIG_THREADS="1", OMP_NUM_THREADS="1", OPENBLAS_NUM_THREAD
 import sys
 import time
 
+import checkout  # noqa: F401
 import numpy as np
 
 from indikrig.core import Grid, Kriging, Model, Samples

@@ -81,7 +81,7 @@ def main() -> None:
     model = core.Model.parse(M)
 
     def classes():
-        core.simulate_indicators(None, grid, INDICATORS, histogram).stack()
+        core.simulate_indicators(None, grid, INDICATORS, histogram=histogram).stack()
 
     def scores():
         core.simulate_gaussian(None, grid, model).stack()

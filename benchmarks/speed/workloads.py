@@ -68,11 +68,11 @@ def dense(folder: Path, count: int = 20_000) -> core.Samples:
 
 def simulate_indicators(samples, grid):
     histogram = core.Histogram.of(core.decluster(samples))
-    return core.simulate_indicators(samples, grid, INDICATORS, histogram).stack()
+    return core.simulate_indicators(samples, grid, INDICATORS, histogram=histogram).stack()
 
 
 def simulate_gaussian(samples, grid):
-    return core.simulate_gaussian(samples, grid, core.Model.parse(M)).stack()
+    return core.simulate_gaussian(samples, grid, core.Model.parse(M), mean=0).stack()
 
 
 def unsampled_cells(samples, grid):
@@ -180,7 +180,9 @@ WORKLOADS = {
     "indicator-variograms": Workload(
         lambda folder: dense(folder, 5000),
         10,
-        lambda s, _: core.indicator_variograms(s.coordinates, s.values, THRESHOLDS, LAGS),
+        lambda s, _: core.experimental_indicator_variograms(
+            s.coordinates, s.values, THRESHOLDS, LAGS
+        ),
         variogram_error,
         1e-6,
         "relative difference from gstat",
