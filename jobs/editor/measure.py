@@ -96,7 +96,7 @@ def _indicators(data: inputs.Survey, sweeps: Sequence[Sweep], limits: np.ndarray
 
 
 def _bigaussian(data: inputs.Survey, sweeps: Sequence[Sweep], text: str | None) -> dict[str, Any]:
-    """With each threshold's theoretical variogram, at even steps of the correlation's arc cosine."""
+    """With each threshold's theoretical variogram at `_ANGLES`."""
     histogram = Histogram.of(data.samples)
     if text is None:
         wanted = histogram.quantile(_BIGAUSSIAN_SHARES)

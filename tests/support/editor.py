@@ -1,5 +1,9 @@
 """Works the variogram editor with mouse and key events, as a user does."""
 
+import os
+
+import pytest
+from qgis.PyQt import sip
 from qgis.PyQt.QtCore import QEvent, QPointF, Qt, QTimer
 from qgis.PyQt.QtGui import QMouseEvent
 from qgis.PyQt.QtTest import QTest
@@ -66,8 +70,9 @@ def answer(*replies):
     def reply():
         dialog = QApplication.activeModalWidget()
         if isinstance(dialog, QFileDialog):
-            dialog.findChild(QLineEdit, "fileNameEdit").setText(str(waiting.pop(0)))
-            dialog.accept()
+            name = dialog.findChild(QLineEdit, "fileNameEdit")
+            name.setText(str(waiting.pop(0)))
+            QTest.keyClick(name, Qt.Key.Key_Return)
         elif isinstance(dialog, QMessageBox):
             questions.append(dialog.text())
             click(dialog.button(waiting.pop(0)))
@@ -80,3 +85,39 @@ def answer(*replies):
 
 def said(editor):
     return " ".join(item.text() for item in editor.messages.items())
+
+
+@pytest.fixture
+def open_editor(iface):
+    """Opens an editor on the active layer, and waits for its plots unless told not to."""
+    from indikrig.ui.editor import VariogramEditor, files
+
+    # A warm worker is kept only while the environment stays the same.
+    os.environ.pop("PYTEST_CURRENT_TEST", None)
+    editors = []
+
+    def open_one(wait=True):
+        editors.append(VariogramEditor(iface))
+        editors[-1].show()
+        return idle(editors[-1]) if wait else editors[-1]
+
+    yield open_one
+    for editor in editors:
+        if not sip.isdeleted(editor):
+            editor.shut_down()
+    files.take_rescued()
+
+
+@pytest.fixture
+def editor(open_editor, soil):
+    """On the lead of the synthetic example."""
+    return open_editor()
+
+
+def set_model(editor, text):
+    type_in(editor.panel.text, text)
+    return idle(editor)
+
+
+def model_text(editor):
+    return editor.session.model.text()

@@ -121,8 +121,11 @@ def with_shape(model: Model, index: int, shape: str, reach: float) -> Model:
     return _with(model, index, _shaped(old, shape, reach / 3))
 
 
-def with_added(model: Model, shape: str, reach: float) -> Model:
-    """The total sill stays. A new structure points as the main one does, with another range."""
+def with_added(model: Model, shape: str, reach: float) -> tuple[Model, int]:
+    """The model and the new structure's number. It points as the main one, with another range.
+
+    The total sill stays, and so does the nugget if there is more to the model.
+    """
     main = max(model.continuous, key=lambda each: each.sill, default=model.structures[0])
     if main.shape != "nug":
         majors = [each.axes[0] for each in model.continuous]
@@ -130,9 +133,12 @@ def with_added(model: Model, shape: str, reach: float) -> Model:
         ranges = [float(f"{length * major / main.axes[0]:.3g}") for length in main.ranges]
         main = _with_ranges(main, ranges)
     share = 0.1 if shape == "nug" else 0.25
-    new = replace(_shaped(main, shape, reach / 3), sill=share * model.sill)
-    kept = [replace(each, sill=each.sill * (1 - share)) for each in model.structures]
-    return Model((new, *kept) if shape == "nug" else (*kept, new))
+    donors = model.continuous or model.structures
+    new = replace(_shaped(main, shape, reach / 3), sill=share * sum(each.sill for each in donors))
+    kept = [replace(s, sill=s.sill * (1 - share)) if s in donors else s for s in model.structures]
+    longer = (k for k, each in enumerate(kept) if each.ranges[:1] > new.ranges[:1])
+    index = next(longer, len(kept))
+    return Model((*kept[:index], new, *kept[index:])), index
 
 
 def without(model: Model, index: int) -> Model:

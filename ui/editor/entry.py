@@ -22,7 +22,7 @@ class Entry(QLineEdit):
 
     def __init__(self) -> None:
         super().__init__()
-        self.editingFinished.connect(self._enter)
+        self.editingFinished.connect(self.enter)
 
     def show_text(self, text: str) -> None:
         being_typed = self.isModified() and self.window().focusWidget() is self
@@ -30,7 +30,7 @@ class Entry(QLineEdit):
             self.setText(text)
             self.setCursorPosition(0)
 
-    def _enter(self) -> None:
+    def enter(self) -> None:
         if self.isModified():
             self.setModified(False)
             self.entered.emit(self.text())
@@ -47,7 +47,7 @@ class Entry(QLineEdit):
             self.setModified(False)
             self.abandoned.emit()
         elif event.key() in (Qt.Key.Key_Up, Qt.Key.Key_Down):
-            self._enter()
+            self.enter()
             self.stepped.emit(1 if event.key() == Qt.Key.Key_Up else -1)
         else:
             super().keyPressEvent(event)

@@ -7,7 +7,7 @@ from collections.abc import Iterable
 from datetime import datetime
 from pathlib import Path
 
-from qgis.core import QgsProject, QgsSettings
+from qgis.core import QgsProcessingUtils, QgsProject, QgsSettings
 from qgis.PyQt.QtCore import QIODevice, QSaveFile
 from qgis.PyQt.QtWidgets import QFileDialog, QMessageBox, QWidget
 
@@ -56,6 +56,8 @@ def save(parent: QWidget, document: Document) -> bool:
     dialog.deleteLater()
     if paths:
         write(document, paths[0])
+        document.path = paths[0]
+        document.secure()
     return bool(paths)
 
 
@@ -65,12 +67,17 @@ def write(document: Document, path: str) -> None:
     if file.open(QIODevice.OpenModeFlag.WriteOnly):
         file.write(document.saved().to_json().encode("utf-8"))
         if file.commit():
-            document.path = path
-            document.secure()
             return
     raise InputError(
         "The model could not be saved as {path}: {cause}", path=path, cause=file.errorString()
     )
+
+
+def temporary_copy(document: Document) -> str:
+    """The path of a file with the model, which lasts until QGIS closes."""
+    path = str(QgsProcessingUtils.generateTempFilename(_file_name(document)))
+    write(document, path)
+    return path
 
 
 def settle_unsaved(parent: QWidget, documents: Iterable[Document]) -> bool:

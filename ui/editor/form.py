@@ -28,6 +28,7 @@ _MORE_SAMPLES = "Z_FIELD GEOMETRY_Z STRING_FIELD WEIGHT_FIELD MISSING_VALUE NON_
 _MORE_LAGS = "ESTIMATOR BANDWIDTH DIP DIP_TOLERANCE VERTICAL_LAG VERTICAL_BANDWIDTH"
 _SAMPLES = ["FIELD", *_MORE_SAMPLES.split()]
 _LAGS = ["AZIMUTHS", "ANGLE_TOLERANCE", "LAG", "LAG_COUNT", *_MORE_LAGS.split()]
+_WITH_THRESHOLDS = ("indicator", "normal score")
 
 
 class Form(QWidget):
@@ -50,6 +51,7 @@ class Form(QWidget):
         self.layer, self.transform = fitting(QgsMapLayerComboBox()), fitting(QComboBox())
         self.selected_only = QCheckBox(tr("Selected features only"))
         self.thresholds, self.map_lag = Entry(), Entry()
+        self._thresholds_label = QLabel(tr("Thresholds"))
         self._set_up_own_inputs()
         self._lay_out()
         self._enable()
@@ -69,6 +71,7 @@ class Form(QWidget):
                 "normal scores of the bi-Gaussian curves."
             )
         )
+        self.thresholds.setPlaceholderText(tr("Automatic"))
         self.inputs["AZIMUTHS"].setPlaceholderText(tr("The model's axes"))
         self.layer.layerChanged.connect(self._list_fields)
         self.transform.currentIndexChanged.connect(self._enable)
@@ -83,12 +86,12 @@ class Form(QWidget):
 
     def _lay_out(self) -> None:
         inputs, layout = self.inputs, QVBoxLayout(self)
-        samples = [
+        samples: list[tuple[Any, QWidget]] = [
             (tr("Layer"), self.layer),
             (None, self.selected_only),
             (tr("Field"), inputs["FIELD"]),
             (tr("Transform"), self.transform),
-            (tr("Thresholds"), self.thresholds),
+            (self._thresholds_label, self.thresholds),
         ]
         lags = [
             (tr("Azimuths"), inputs["AZIMUTHS"]),
@@ -97,7 +100,7 @@ class Form(QWidget):
             (tr("Number of lags"), inputs["LAG_COUNT"]),
             (tr("Lag of the map"), self.map_lag),
         ]
-        groups = [
+        groups: list[tuple[str, list[Any]]] = [
             (tr("Samples"), samples),
             (tr("Directions and lags"), lags),
             (tr("Automatic fit"), [(None, inputs["ANISOTROPY"])]),
@@ -126,7 +129,7 @@ class Form(QWidget):
 
     def choices(self) -> Choices | None:
         """None while there is no layer or field. Raises InputError for a mistyped number."""
-        layer = self.layer.currentLayer()
+        layer, transform = self.layer.currentLayer(), self.transform.currentData()
         values = {name: value_of(widget) for name, widget in self.inputs.items()}
         if layer is None or values["FIELD"] is None:
             return None
@@ -135,8 +138,8 @@ class Form(QWidget):
             layer_name=layer.name(),
             selected_only=self.selected_only.isChecked(),
             samples={name: values[name] for name in _SAMPLES if values[name] is not None},
-            transform=self.transform.currentData(),
-            thresholds=self.thresholds.text().strip() if self.thresholds.isEnabled() else "",
+            transform=transform,
+            thresholds=self.thresholds.text().strip() if transform in _WITH_THRESHOLDS else "",
             lags={name: values[name] for name in _LAGS if values[name] is not None},
             map_lag=read_number(self.map_lag.text()),
             anisotropy=values["ANISOTROPY"],
@@ -165,7 +168,6 @@ class Form(QWidget):
                 entry.setPlaceholderText(tr("Automatic"))
             else:
                 entry.setPlaceholderText(tr("Automatic: {value}", value=number_text(number)))
-        self.thresholds.setPlaceholderText(tr("Automatic") if self.thresholds.isEnabled() else "")
 
     def _list_fields(self, layer: QgsVectorLayer | None) -> None:
         for widget in self.inputs.values():
@@ -174,6 +176,7 @@ class Form(QWidget):
 
     def _enable(self) -> None:
         transform = self.transform.currentData()
-        self.thresholds.setEnabled(transform in ("indicator", "normal score"))
+        for widget in (self._thresholds_label, self.thresholds):
+            widget.setVisible(transform in _WITH_THRESHOLDS)
         for name in ("ESTIMATOR", "ANISOTROPY"):
             self.inputs[name].setEnabled(transform != "indicator")

@@ -6,8 +6,10 @@ from typing import Any
 
 from qgis.core import QgsApplication, QgsProcessingFeatureSourceDefinition
 
+from ...core.messages import tr
 from .choices import Choices
-from .document import Draft
+from .document import Document
+from .files import temporary_copy
 
 # By transform: each algorithm, and what makes it work under that transform.
 USES: dict[str, dict[str, dict[str, Any]]] = {
@@ -23,7 +25,7 @@ def find_algorithm(name: str) -> Any:
     return QgsApplication.processingRegistry().algorithmById(f"indikrig:{name}")
 
 
-def open_dialog(name: str, choices: Choices, draft: Draft) -> Any:
+def open_dialog(name: str, choices: Choices, document: Document) -> Any:
     # Processing is a plugin too, and can be imported only once QGIS has started it.
     import processing
 
@@ -31,14 +33,18 @@ def open_dialog(name: str, choices: Choices, draft: Draft) -> Any:
         **choices.samples,
         **USES[choices.transform][name],
         "INPUT": QgsProcessingFeatureSourceDefinition(choices.layer_id, choices.selected_only),
-        "MODEL": draft.text(_DIGITS),
-        "THRESHOLDS": draft.thresholds_text or None,
     }
+    if document.draft.thresholds:
+        # Some indicator methods take typed models for Gaussian ones. A file says what it holds.
+        given.update(MODEL_FILE=temporary_copy(document), THRESHOLDS=document.draft.thresholds_text)
+    else:
+        given["MODEL"] = document.draft.text(_DIGITS)
     if name == "bigaussiancheck":
         given.update(choices.lags, THRESHOLDS=choices.thresholds or None)
     algorithm = find_algorithm(name)
     known = {each.name() for each in algorithm.parameterDefinitions()}
     parameters = {key: value for key, value in given.items() if key in known and value is not None}
     dialog = processing.createAlgorithmDialog(algorithm.id(), parameters)
+    dialog.messageBar().pushInfo("", tr("The editor's model is filled in, under Advanced."))
     dialog.show()
     return dialog

@@ -18,6 +18,7 @@ class LayerWatch(QObject):
         super().__init__(parent)
         self._layer_id = ""
         self._links: list[tuple[Any, Any]] = []
+        QgsProject.instance().layersWillBeRemoved.connect(self._remove)
 
     def watch(self, layer: QgsVectorLayer | None) -> None:
         for signal, slot in self._links:
@@ -31,7 +32,6 @@ class LayerWatch(QObject):
         self._links = [
             *((signal, self._change) for signal in (*changes, layer.subsetStringChanged)),
             (layer.selectionChanged, self._select),
-            (QgsProject.instance().layersWillBeRemoved, self._remove),
         ]
         for signal, slot in self._links:
             signal.connect(slot)

@@ -3,14 +3,15 @@
 from __future__ import annotations
 
 from html import escape
-from typing import Any
+from typing import Any, Callable
 
 from qgis.core import Qgis
 from qgis.gui import QgsMessageBar
+from qgis.PyQt.QtCore import pyqtSignal
 from qgis.PyQt.QtWidgets import QLabel, QProgressBar, QPushButton, QStatusBar
 
 from ...core.messages import InputError, tr
-from ...engine.errors import MissingEngine
+from ...engine.errors import EngineError, MissingEngine
 from ..background import Background
 from ..engine_dialog import show_engine_dialog
 from .findings import Findings
@@ -20,6 +21,8 @@ _SUCCESS_SECONDS = 6
 
 class Messages(QgsMessageBar):
     """Each job reads the samples again, so a warning is shown only once for the same samples."""
+
+    retried = pyqtSignal()
 
     def __init__(self, iface: Any) -> None:
         super().__init__()
@@ -45,11 +48,25 @@ class Messages(QgsMessageBar):
 
     def fail(self, error: InputError) -> None:
         self.withdraw_error()
-        item = self._error = self._push(str(error), Qgis.MessageLevel.Critical)
+        self._error = self._push(str(error), Qgis.MessageLevel.Critical)
         if isinstance(error, MissingEngine):
-            button = QPushButton(tr("Set up the engine"))
-            button.clicked.connect(lambda: show_engine_dialog(self._iface))
-            item.layout().addWidget(button)
+            self._add_button(tr("Set up the engine"), lambda: show_engine_dialog(self._iface))
+        if isinstance(error, EngineError):
+            self._add_button(tr("Try again"), self._retry)
+
+    def offer_retry(self, text: str) -> None:
+        self.withdraw_error()
+        self._error = self._push(text, Qgis.MessageLevel.Warning)
+        self._add_button(tr("Try again"), self._retry)
+
+    def _retry(self) -> None:
+        self.withdraw_error()
+        self.retried.emit()
+
+    def _add_button(self, text: str, action: Callable[[], object]) -> None:
+        button = QPushButton(text)
+        button.clicked.connect(lambda: action())
+        self._error.layout().addWidget(button)
 
     def withdraw_error(self) -> None:
         if self._error is not None and self._error in self.items():

@@ -65,7 +65,8 @@ class ModelPanel(QWidget):
 
     def _show(self) -> None:
         session, model = self._session, self._session.model
-        self.setEnabled(model is not None)
+        for widget in (self.add, self.remove, self.text):
+            widget.setEnabled(model is not None)
         limits = session.document.draft.thresholds if session.document else ()
         names = [f"≤ {limit:.4g}" for limit in limits]
         if names != [self.threshold.itemText(k) for k in range(self.threshold.count())]:
@@ -90,9 +91,10 @@ class ModelPanel(QWidget):
 
     def _add(self, shape: str) -> None:
         session = self._session
-        if session.edit(lambda model: edits.with_added(model, shape, session.reach)):
-            count = len(session.model.structures) if session.model else 1
-            session.select(structure=0 if shape == "nug" else count - 1)
+        if session.settled is not None:
+            added, index = edits.with_added(session.settled, shape, session.reach)
+            if session.edit(lambda _: added):
+                session.select(structure=index)
 
     def _remove(self) -> None:
         self._session.edit(lambda model: edits.without(model, self._session.structure))

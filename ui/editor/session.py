@@ -78,7 +78,7 @@ class Session(QObject):
             self._enter(choices)
         elif data_changed or not choices.reads_as(former):
             self.restarted.emit()
-            self._compute(self.document is None or self.document.is_untouched, afresh=True)
+            self.refresh()
         elif choices != former:
             self._compute(self._is_fitting)
         self.changed.emit()
@@ -92,10 +92,14 @@ class Session(QObject):
         self.threshold = self.document.draft.middle if self.document else 0
         self._select_main()
         self.restarted.emit()
-        self._compute(self.document is None or self.document.is_untouched, afresh=True)
+        self.refresh()
 
     def fit(self) -> None:
         self._compute(True)
+
+    def refresh(self) -> None:
+        """Read the samples again. A model that nobody has touched is fitted again too."""
+        self._compute(self.document is None or self.document.is_untouched, afresh=True)
 
     def cancel(self) -> None:
         self._is_fitting = False
@@ -150,6 +154,8 @@ class Session(QObject):
 
     def restore(self, draft: Draft) -> None:
         if self.document:
+            if self._is_fitting:  # its result would replace this edit
+                self.cancel()
             self.document.push(draft)
             self.edited.emit()
             self._follow()

@@ -68,7 +68,8 @@ class StructureTable(QTableWidget):
                 number, entry = edits.number_of(structure, name), self.entry(row, name)
                 text = "" if number is None else number_text(number)
                 implied = edits.is_implied(structure, name)
-                entry.setEnabled(number is not None)
+                # Not disabled, since Qt 5 then leaves its placeholder too faint to read.
+                entry.setReadOnly(number is None)
                 entry.setPlaceholderText(text if implied else "")
                 entry.show_text("" if implied else text)
         solid = any(len(each.ranges) == 3 or each.dip or each.rake for each in structures)

@@ -76,8 +76,7 @@ class ValidationPanel(QWidget):
         for column, (heading, meaning) in enumerate(headings):
             table.setHorizontalHeaderItem(column, QTableWidgetItem(heading))
             table.horizontalHeaderItem(column).setToolTip(meaning)
-        table.horizontalHeader().setSectionResizeMode(QHeaderView.ResizeMode.ResizeToContents)
-        table.horizontalHeader().setStretchLastSection(True)
+        table.horizontalHeader().setSectionResizeMode(QHeaderView.ResizeMode.Stretch)
         table.setEditTriggers(QAbstractItemView.EditTrigger.NoEditTriggers)
         table.setSelectionMode(QAbstractItemView.SelectionMode.NoSelection)
         line = self.fontMetrics().height()
@@ -157,9 +156,7 @@ class ValidationPanel(QWidget):
 
     def _comparison(self, method: str, shown: list[int]) -> str:
         if len(shown) < 2:
-            return tr(
-                "{method}. Change the model and cross-validate again to compare.", method=method
-            )
+            return tr("{method}. Cross-validate another model to compare.", method=method)
         before, after = (self.results[k].scores for k in shown)
         change = {name: after[name] / (before[name] or 1) - 1 for name in ("RMSE", "CRPS")}
         return tr(

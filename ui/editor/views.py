@@ -3,13 +3,13 @@
 from __future__ import annotations
 
 from contextlib import suppress
+from typing import Any
 
 from qgis.PyQt.QtCore import Qt
 from qgis.PyQt.QtWidgets import QComboBox, QGridLayout, QSplitter, QTabWidget, QVBoxLayout, QWidget
 
 from ...core.messages import InputError, tr
 from ...core.models import Model
-from ..plots import Plot
 from ..plots.experimental import gaussian_indicator_curve
 from ..plots.pull import Pull
 from ..plots.thresholds import ThresholdsPlot, ThresholdsScene
@@ -41,7 +41,7 @@ class Views(QSplitter):
         self._grid.addWidget(self.variograms[2], 1, 1)
         column.addWidget(self.sweep)
         column.addWidget(self.thresholds)
-        self.tabs.addTab(sheet, tr("Variograms"))
+        self.tabs.addTab(sheet, "")
         self.side.addTab(self.map, tr("Variogram map"))
         self.side.addTab(multiples, "")
         self.side.addTab(validation, tr("Cross-validation"))
@@ -73,8 +73,9 @@ class Views(QSplitter):
         findings, model = session.findings, session.model
         indicators = session.choices is not None and session.choices.transform == "indicator"
         self.side.setTabText(1, tr("All thresholds") if indicators else tr("Bi-Gaussian"))
-        plots: list[Plot] = [*self.variograms, self.map, self.thresholds]
-        for plot in (*self.variograms, self.map, self.thresholds):
+        self.tabs.setTabText(0, tr("Variogram"))
+        plots: list[Any] = [*self.variograms, self.map, self.thresholds]
+        for plot in plots:
             plot.scene, plot.excuse = None, ""
         if findings is not None and model is not None:
             self._show_variograms(findings, model)
@@ -89,8 +90,8 @@ class Views(QSplitter):
         self._grid.setColumnStretch(0, 1)
         self._grid.setColumnStretch(1, int(self.variograms[2].scene is not None))
         self.sweep.setVisible(self.thresholds.scene is not None and self.sweep.count() > 1)
-        for each in plots:
-            each.update()
+        for plot in plots:
+            plot.update()
 
     def _show_variograms(self, findings: Findings, model: Model) -> None:
         session, titles = self._session, findings.variograms.titles

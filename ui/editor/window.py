@@ -8,13 +8,15 @@ from typing import Any, Callable
 
 from qgis.core import QgsApplication
 from qgis.gui import QgsScrollArea
+from qgis.PyQt import sip
 from qgis.PyQt.QtCore import Qt, QTimer
 from qgis.PyQt.QtGui import QKeySequence
-from qgis.PyQt.QtWidgets import QFrame, QMainWindow, QSplitter, QVBoxLayout, QWidget
+from qgis.PyQt.QtWidgets import QFrame, QMainWindow, QSpinBox, QSplitter, QVBoxLayout, QWidget
 
 from ...core.messages import InputError, tr
 from . import files, handover
 from .document import Draft
+from .entry import Entry
 from .form import Form
 from .layer_watch import LayerWatch
 from .messages import Messages, Status
@@ -31,15 +33,19 @@ class VariogramEditor(QMainWindow):
 
     def __init__(self, iface: Any) -> None:
         super().__init__(iface.mainWindow())
+        # Or Python would collect the slots of a window that Qt still sends signals to.
+        sip.transferto(self, None)
         self._iface, self._is_open, self._data_changed = iface, False, False
-        self._dialogs: list[Any] = []
+        self.dialogs: list[Any] = []
+        # Before the form, whose list would answer a removal by moving to another layer.
+        self._watch = LayerWatch(self)
         self.session = session = Session(self)
         self.form, self.panel = Form(), ModelPanel(session)
         self.validation = ValidationPanel(session)
         self.views = Views(session, self.validation)
         self._backgrounds = [session.background, self.validation.background]
         self.messages, self.status = Messages(iface), Status(self._backgrounds)
-        self._watch, self._pause = LayerWatch(self), QTimer(self)
+        self._pause = QTimer(self)
         self._pause.setSingleShot(True)
         self._pause.setInterval(_PAUSE_MS)
         self.commands: dict[str, Any] = {}
@@ -54,13 +60,14 @@ class VariogramEditor(QMainWindow):
         return self._pause.isActive() or any(each.is_busy for each in self._backgrounds)
 
     def shut_down(self) -> None:
-        """End the jobs and close without asking. Unsaved models are kept in the profile."""
+        """End the jobs and go without asking. Unsaved models are kept in the profile."""
         with suppress(InputError, OSError):  # nothing may stop the plugin from unloading
             files.rescue(self.session.documents.values())
         self.session.documents.clear()
         self.close()
         for background in self._backgrounds:
             background.shut_down()
+        self.deleteLater()
 
     def _lay_out(self) -> None:
         line = self.fontMetrics().height()
@@ -77,14 +84,14 @@ class VariogramEditor(QMainWindow):
         layout.addWidget(rows, 1)
         columns.addWidget(scroll)
         columns.addWidget(work)
-        for splitter, sizes in ((columns, (17, 57)), (rows, (30, 11)), (self.views, (33, 24))):
+        for splitter, sizes in ((columns, (19, 57)), (rows, (30, 12)), (self.views, (33, 24))):
             splitter.setSizes([size * line for size in sizes])
         rows.setStretchFactor(0, 1)
         columns.setStretchFactor(1, 1)
         self.setCentralWidget(columns)
         self.setStatusBar(self.status)
         room = self.screen().availableGeometry()
-        self.resize(min(74 * line, room.width()), min(46 * line, room.height() - 2 * line))
+        self.resize(min(76 * line, room.width()), min(47 * line, room.height() - 2 * line))
 
     def _add_commands(self) -> None:
         bar, keys, session = self.addToolBar(""), QKeySequence.StandardKey, self.session
@@ -127,7 +134,8 @@ class VariogramEditor(QMainWindow):
         session.edited.connect(messages.withdraw_error)
         session.failed.connect(messages.fail)
         self.validation.failed.connect(messages.fail)
-        self.status.cancel.clicked.connect(self._cancel)
+        self.status.cancel.clicked.connect(self._interrupt)
+        messages.retried.connect(session.refresh)
         for background in self._backgrounds:
             background.said.connect(messages.hear)
 
@@ -167,8 +175,11 @@ class VariogramEditor(QMainWindow):
 
     def _finish_typing(self) -> None:
         """A tool button or a shortcut leaves the focus where it is."""
-        if self.focusWidget() is not None:
-            self.focusWidget().clearFocus()
+        focused = self.focusWidget()
+        if isinstance(focused, Entry):
+            focused.enter()
+        elif isinstance(focused, QSpinBox):
+            focused.interpretText()
 
     def _take_choices(self) -> None:
         self._pause.stop()
@@ -204,6 +215,11 @@ class VariogramEditor(QMainWindow):
         text = tr("The layer “{layer}” was removed. Its model can still be saved.", layer=name)
         if self.session.document is not None:
             self.messages.inform(text)
+
+    def _interrupt(self) -> None:
+        if self.session.background.is_busy:
+            self.messages.offer_retry(tr("Cancelled. The plots are not up to date."))
+        self._cancel()
 
     def _cancel(self) -> None:
         self._pause.stop()
@@ -256,4 +272,4 @@ class VariogramEditor(QMainWindow):
             and document is not None
             and name in handover.USES[choices.transform]
         ):
-            self._dialogs.append(handover.open_dialog(name, choices, document.draft))
+            self.dialogs.append(handover.open_dialog(name, choices, document))

@@ -104,21 +104,21 @@ class Axes:
         width: float = 1.8,
         style: Qt.PenStyle = Qt.PenStyle.SolidLine,
     ) -> None:
-        with self._clipped():
+        with self.clipped():
             self.painter.setPen(QPen(colour, width, style))
             self.painter.drawPolyline(QPolygonF(self._points(x, y)))
 
     def marks(
         self, x: ArrayLike, y: ArrayLike, colour: QColor, radius: float = 3.2, hollow: bool = False
     ) -> None:
-        with self._clipped(radius):
+        with self.clipped(radius):
             self.painter.setPen(QPen(colour, 1.2) if hollow else QPen(Qt.PenStyle.NoPen))
             self.painter.setBrush(paper(self.palette) if hollow else colour)
             for point in self._points(x, y):
                 self.painter.drawEllipse(point, radius, radius)
 
     def bars(self, lefts: ArrayLike, rights: ArrayLike, heights: ArrayLike, colour: QColor) -> None:
-        with self._clipped():
+        with self.clipped():
             for left, right, height in zip(*map(np.ravel, (lefts, rights, heights))):
                 box = QRectF(self.point(left, height), self.point(right, 0))
                 self.painter.fillRect(box.normalized(), colour)
@@ -128,7 +128,7 @@ class Axes:
         return [self.point(*pair) for pair in pairs[np.isfinite(pairs).all(axis=1)].tolist()]
 
     @contextmanager
-    def _clipped(self, margin: float = 1.0) -> Iterator[None]:
+    def clipped(self, margin: float = 1.0) -> Iterator[None]:
         self.painter.save()
         self.painter.setClipRect(self.area.adjusted(-margin, -margin, margin, margin))
         try:

@@ -55,8 +55,10 @@ def _draw_bars(axes: Axes, panel: Panel) -> list[tuple[QPointF, str]]:
         for middle, count in zip(lefts + width / 2, each.pairs.tolist()):
             tips.append((axes.point(middle, count / 2), tr("Pairs: {count:,}", count=count)))
     axes.painter.setPen(ink(axes.palette))
-    corner = axes.area.topLeft() + QPointF(3, axes.painter.fontMetrics().ascent())
-    axes.painter.drawText(corner, tr("Up to {count:,}", count=_most(panel)))
+    pairs, sides = panel.series[0].pairs, Qt.AlignmentFlag
+    side = sides.AlignLeft if pairs[0] < pairs[-1] else sides.AlignRight
+    text = tr("Up to {count:,}", count=_most(panel))
+    axes.painter.drawText(axes.area.adjusted(3, 0, -3, 0), side | sides.AlignTop, text)
     return tips
 
 

@@ -69,7 +69,8 @@ class VariogramMapPlot(Plot):
         reach, ellipses = scene.cells.reach, _ellipses(scene.model)
         if not self.is_dragging:  # or the axes would slide away under the pointer
             widest = max((np.abs(each).max() for each in ellipses.values()), default=0.0)
-            self._reach = float(np.clip(1.06 * widest, reach, 1.8 * reach))
+            near = min(reach, max(2.5 * widest, 8.5 * scene.cells.cell))
+            self._reach = float(np.clip(1.06 * widest, near, 1.8 * reach))
         span, line = (-self._reach, self._reach), painter.fontMetrics().height()
         bounds = QRectF(self.rect()).adjusted(0, 0.4 * line, 0, -2.4 * line)
         axes = self.axes(painter, span, span, bounds)
@@ -79,7 +80,7 @@ class VariogramMapPlot(Plot):
         axes = replace(axes, area=square)
         low, high = scene.cells.colour_span()
         cells = QRectF(axes.point(-reach, reach), axes.point(reach, -reach))
-        _paint(painter, cells, (scene.cells.values - low) / (high - low))
+        _paint(axes, cells, (scene.cells.values - low) / (high - low))
         axes.frame(tr("Offset east"), tr("Offset north"), grid=False)
         bar = QRectF(square.left(), square.bottom() + 2.8 * line, side, 0.6 * line)
         _draw_scale(replace(axes, area=bar, x=(low, high)))
@@ -128,14 +129,15 @@ def _pulled(axes: Axes, pull: Pull, shown: float, turns: bool, pointer: QPointF)
     return replace(pull, stretch=max(length, axes.x[1] / 200) / shown, turn=turn)
 
 
-def _paint(painter: QPainter, area: QRectF, shares: np.ndarray) -> None:
+def _paint(axes: Axes, area: QRectF, shares: np.ndarray) -> None:
     pixels, (rows, columns) = ramp(shares).tobytes(), shares.shape
     image = QImage(pixels, columns, rows, 4 * columns, QImage.Format.Format_RGBA8888)
-    painter.drawImage(area, image)
+    with axes.clipped(0):
+        axes.painter.drawImage(area, image)
 
 
 def _draw_scale(axes: Axes) -> None:
-    _paint(axes.painter, axes.area, np.linspace(0, 1, 128)[None])
+    _paint(axes, axes.area, np.linspace(0, 1, 128)[None])
     line = axes.painter.fontMetrics().height()
     for tick in ticks(axes.x, axes.area.width() / (3.6 * line)):
         axes.text(QPointF(axes.point(tick, 0).x(), axes.area.bottom() + 0.7 * line), f"{tick:g}")
