@@ -1,4 +1,4 @@
-"""The experimental variograms and variogram maps that the editor draws a model over.
+"""The experimental variograms that the editor draws a model over.
 
 A variable is the field under its transform, or one of its indicators divided by its sill.
 """
@@ -14,7 +14,6 @@ import numpy as np
 from ...core.bigaussian import indicator_sill, indicator_variogram
 from ...core.bigaussian.check import splitting
 from ...core.distributions import Histogram
-from ...core.messages import InputError, stage
 from ...core.models import Model
 from ...core.variograms import (
     Direction,
@@ -24,7 +23,6 @@ from ...core.variograms import (
 )
 from .. import inputs
 from ..variography import Sweep, plan_sweeps, transformed
-from ..variography.map_sources import map_of_points
 from ..variography.report import distance_label, require_pairs
 from ..variography.transforms import quantity_name
 from .subject import read_survey
@@ -40,7 +38,6 @@ def run(
     thresholds: str | None,
     lags: dict[str, Any],
     estimator: str,
-    map_lag: float | None,
     model: str,
 ) -> dict[str, Any]:
     """`model` gives the directions and lags that `lags` leaves open."""
@@ -55,27 +52,20 @@ def run(
         "dimensions": chosen.dimensions,
         "tolerance": sweeps[0].directions[0].tolerance,
     }
-    cuts: list[str | None] = [None]
-    with stage(0, 0.5):
-        if transform == "indicator":
-            limits = inputs.read_thresholds(thresholds, data)
-            result.update(_indicators(data, sweeps, limits), variance=1.0)
-            cuts = [repr(limit) for limit in limits.tolist()]
-        else:
-            found = [
-                experimental_variograms(
-                    s.points, chosen.values[s.rows], s.lags, s.directions, estimator=estimator
-                )
-                for s in sweeps
-            ]
-            result.update(panels=_panels(sweeps, found), variance=float(chosen.values.var()))
-        if transform == "normal score":
-            result["bigaussian"] = _bigaussian(data, sweeps, thresholds)
-    maps = []
-    for index, cut in enumerate(cuts):
-        with stage(0.5 + index / len(cuts) / 2, 0.5 + (index + 1) / len(cuts) / 2):
-            maps.append(_map(data, transform, cut, map_lag, lags["lag_count"] if map_lag else None))
-    return {**result, "maps": maps}
+    if transform == "indicator":
+        limits = inputs.read_thresholds(thresholds, data)
+        result.update(_indicators(data, sweeps, limits), variance=1.0)
+        # Declustered, as the percentiles that name indicators' thresholds are.
+        return {**result, "shares": data.declustered.proportions(limits)}
+    found = [
+        experimental_variograms(
+            s.points, chosen.values[s.rows], s.lags, s.directions, estimator=estimator
+        )
+        for s in sweeps
+    ]
+    if transform == "normal score":
+        result["bigaussian"] = _bigaussian(data, sweeps, thresholds)
+    return {**result, "panels": _panels(sweeps, found), "variance": float(chosen.values.var())}
 
 
 def _indicators(data: inputs.Survey, sweeps: Sequence[Sweep], limits: np.ndarray) -> dict[str, Any]:
@@ -135,17 +125,3 @@ def _axes(sweep: Sweep, direction: Direction) -> np.ndarray:
     around = direction.takes_every_azimuth and not (sweep.along_strings or direction.is_vertical)
     turns = np.arange(0.0, 180, 7.5) if around else [direction.azimuth]
     return np.array([replace(direction, azimuth=turn).axis for turn in turns])
-
-
-def _map(
-    data: inputs.Survey, transform: str, threshold: str | None, lag: float | None, count: int | None
-) -> dict[str, Any] | str:
-    """Or the reason why there is none, as for one drillhole."""
-    try:
-        placed = map_of_points(data, transform, threshold, lag, count)
-    except InputError as error:
-        return str(error)
-    found, sill = placed.map, 1.0
-    if threshold is not None and placed.samples is not None:
-        sill = float(placed.samples.values.var())
-    return {"values": found.values / sill, "pairs": found.pairs, "cell": found.cell_width}

@@ -15,8 +15,8 @@ from indikrig.engine import pool
 from indikrig.ui.engine_dialog import EngineDialog
 from support import editor as ui
 from support.desktop import click, open_windows, settle, until
-from support.editor import editor, open_editor  # noqa: F401
 
+editor, open_editor = ui.editor, ui.open_editor
 MODEL = "2000 nug + 8000 sph(800, 400, azimuth=60)"
 BUTTONS = QMessageBox.StandardButton
 

@@ -14,8 +14,8 @@ from indikrig.core.models import Model, SavedModel
 from indikrig.ui.plots.experimental import gaussian_indicator_curve
 from support import editor as ui
 from support.desktop import click, run_dialog
-from support.editor import editor, open_editor  # noqa: F401
 
+editor, open_editor = ui.editor, ui.open_editor
 MODEL = "0.1 nug + 0.9 sph(1200, 600, azimuth=60)"
 
 
@@ -122,6 +122,13 @@ def test_thresholds_are_edited_one_by_one_and_kriged(editor, soil, run, tmp_path
     _, marks, line = plotted([scene.panel], scene.variable, scene.model.variogram)
     assert marks == pytest.approx(own("experimental") / own("sill"), rel=1e-5)
     assert line == pytest.approx(own("model") / own("sill"), rel=1e-5)
+
+    mapped = run(
+        "variogrammap", INPUT=soil, FIELD="lead", THRESHOLD="200", OUTPUT=tmp_path / "m.tif"
+    )
+    values, pairs = gdal.Open(mapped["OUTPUT"]).ReadAsArray()
+    shown = ui.idle(editor).views.map.scene.cells.values * own("sill")[0]
+    assert shown[pairs > 0] == pytest.approx(values[pairs > 0], rel=1e-5)
 
     ui.set_model(editor, "1 nug + 3 exp(500)")
     assert editor.session.document.draft.models == (

@@ -28,6 +28,11 @@ class Choices:
         heights = self.samples.get("Z_FIELD"), self.samples.get("GEOMETRY_Z")
         return self.layer_id, self.samples["FIELD"], self.transform, *heights, *thresholds
 
+    @property
+    def map_lags(self) -> tuple[float | None, int | None]:
+        """The map's lag and number of lags, which are automatic together."""
+        return self.map_lag, None if self.map_lag is None else self.lags["LAG_COUNT"]
+
     def reads_as(self, other: Choices) -> bool:
         """Whether both make the same samples of a layer."""
         return (self.selected_only, self.samples) == (other.selected_only, other.samples)

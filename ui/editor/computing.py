@@ -13,9 +13,11 @@ from ...algorithms.parts import Algorithm, Bundle
 from ...algorithms.parts.part import Run
 from ...algorithms.settings import engine_settings
 from ...algorithms.variogram import Variogram
+from ...core.messages import InputError
 from ...core.models import SavedModel
 from ...engine import Feedback, Settings, run_job
 from ...jobs.validation.names import method_names
+from ..plots.variogram_map import MapCells
 from .choices import Choices
 from .document import Draft
 from .findings import Findings, Validation
@@ -40,6 +42,8 @@ class Request:
     @classmethod
     def of(cls, choices: Choices) -> Request:
         layer = QgsProject.instance().mapLayer(choices.layer_id)
+        if layer is None:
+            raise InputError("Choose a point layer and a field.")
         return cls(choices, Snapshot(layer, choices.selected_only), engine_settings())
 
     def fit(self, feedback: Feedback) -> SavedModel:
@@ -60,10 +64,18 @@ class Request:
             **{name: read[name] for name in ("samples", "lags", "estimator")},
             "transform": choices.transform,
             "thresholds": draft.thresholds_text or choices.thresholds or None,
-            "map_lag": choices.map_lag,
             "model": str(draft.models[draft.middle]),
         }
         return Findings.of(run_job("editor.measure", arguments, feedback, self.settings))
+
+    def map(self, threshold: float | None, feedback: Feedback) -> MapCells:
+        arguments = {
+            "samples": self._read(Variogram(), {})["samples"],
+            "transform": self.choices.transform,
+            "threshold": threshold,
+            **dict(zip(("lag", "lag_count"), self.choices.map_lags)),
+        }
+        return MapCells(**run_job("editor.map", arguments, feedback, self.settings))
 
     def validate(
         self, drafts: Sequence[Draft], scheme: int, feedback: Feedback

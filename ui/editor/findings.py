@@ -8,7 +8,6 @@ from typing import Any
 import numpy as np
 
 from ..plots.experimental import Panel, Series
-from ..plots.variogram_map import MapCells
 from .document import Draft
 
 
@@ -42,7 +41,7 @@ class Variograms:
 
 @dataclass(frozen=True, eq=False)
 class Findings:
-    """`maps` has each variable's map, or the reason why there is none."""
+    """The samples, and their experimental variograms."""
 
     quantity: str
     unit: str
@@ -53,7 +52,6 @@ class Findings:
     variance: float
     variograms: Variograms
     bigaussian: Variograms | None
-    maps: list[MapCells | str]
 
     @classmethod
     def of(cls, result: dict[str, Any]) -> Findings:
@@ -62,7 +60,6 @@ class Findings:
             **{name: result[name] for name in plain.split()},
             variograms=Variograms.of(result),
             bigaussian=Variograms.of(result["bigaussian"]) if result.get("bigaussian") else None,
-            maps=[each if isinstance(each, str) else MapCells(**each) for each in result["maps"]],
         )
 
 

@@ -19,6 +19,7 @@ from qgis.PyQt.QtWidgets import (
 
 from ...algorithms.variogram import Variogram
 from ...core.messages import tr
+from ..plots.variogram_map import MapCells
 from .choices import Choices
 from .entry import Entry, number_text, read_number
 from .findings import Findings
@@ -55,7 +56,7 @@ class Form(QWidget):
         self._set_up_own_inputs()
         self._lay_out()
         self._enable()
-        self.show_automatic(None)
+        self.show_automatic(None, None)
 
     def _set_up_own_inputs(self) -> None:
         self.layer.setFilters(QgsMapLayerProxyModel.Filter.PointLayer)
@@ -156,12 +157,12 @@ class Form(QWidget):
         if thresholds:
             self.thresholds.show_text(thresholds)
 
-    def show_automatic(self, findings: Findings | None) -> None:
+    def show_automatic(self, findings: Findings | None, cells: MapCells | str | None) -> None:
         """Show in grey what stands in for the entries that are empty."""
         entries = [self.inputs["LAG"], self.inputs["ANGLE_TOLERANCE"], self.map_lag]
         numbers: list[float | None] = [None] * len(entries)
         if findings is not None:
-            cell = next((each.cell for each in findings.maps if not isinstance(each, str)), None)
+            cell = cells.cell if isinstance(cells, MapCells) else None
             numbers = [findings.variograms.panels[0].lag, findings.tolerance, cell]
         for entry, number in zip(entries, numbers):
             if number is None or entry.text():

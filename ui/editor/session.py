@@ -10,8 +10,8 @@ from qgis.PyQt.QtCore import QObject, pyqtSignal
 
 from ...core.messages import InputError, tr
 from ...core.models import Model, SavedModel
-from ...engine import Feedback
 from ..background import Background
+from ..plots.variogram_map import MapCells
 from .choices import Choices
 from .computing import Request
 from .document import Document, Draft, has_unit_sill
@@ -40,6 +40,8 @@ class Session(QObject):
         self._preview: Model | None = None
         self._is_fitting = False
         self._measured: tuple[Any, ...] | None = None
+        self._maps: dict[tuple[Any, ...], MapCells | str] = {}
+        self.restarted.connect(self._forget_maps)
 
     @property
     def settled(self) -> Model | None:
@@ -62,10 +64,21 @@ class Session(QObject):
         structures = self.settled.continuous if self.settled else ()
         return 3 * max((each.axes[0] for each in structures), default=1.0)
 
+    @property
+    def map(self) -> MapCells | str | None:
+        """The present variable's map, the reason why it has none, or None until it is known."""
+        return self._maps.get(self._map_key)
+
+    @property
+    def _map_key(self) -> tuple[Any, ...]:
+        limits = self.document.draft.thresholds if self.document else ()
+        return limits[self.threshold] if limits else None, self.choices and self.choices.map_lags
+
     def clear(self) -> None:
         self.documents.clear()
         self.document = self._preview = None
         self.choose(None)
+        self.restarted.emit()
 
     def choose(self, choices: Choices | None, data_changed: bool = False) -> None:
         former, self.choices = self.choices, choices
@@ -73,7 +86,8 @@ class Session(QObject):
             # The model stays, so that it can still be saved.
             self.cancel()
             self.findings = None
-            self.restarted.emit()
+            if former is not None:
+                self.restarted.emit()
         elif former is None or choices.subject != former.subject:
             self._enter(choices)
         elif data_changed or not choices.reads_as(former):
@@ -116,6 +130,7 @@ class Session(QObject):
         if threshold is not None and threshold != self.threshold:
             self.threshold, self._preview = threshold, None
             self._select_main()
+            self._fetch_map()
         if structure is not None:
             self.structure = structure
         self.changed.emit()
@@ -173,16 +188,17 @@ class Session(QObject):
     def _follow(self) -> None:
         """Catch up with a new draft, whose axes or thresholds may call for other variograms."""
         self._preview = None
+        if self.document:
+            self.threshold = min(self.threshold, len(self.document.draft.models) - 1)
+            count = len(self.document.draft.models[self.threshold].structures)
+            self.structure = min(self.structure, count - 1)
         if self.document and self.choices:
             draft = self.document.draft
             if self.findings and self.findings.variograms.thresholds != draft.thresholds:
                 self.findings = None
             if not self._is_fitting and self._measured != _plan(self.choices, draft):
                 self._compute(False)
-        if self.document:
-            self.threshold = min(self.threshold, len(self.document.draft.models) - 1)
-            count = len(self.document.draft.models[self.threshold].structures)
-            self.structure = min(self.structure, count - 1)
+        self._fetch_map()
         self.changed.emit()
 
     def _compute(self, fit: bool, afresh: bool = False) -> None:
@@ -195,15 +211,13 @@ class Session(QObject):
         except InputError as error:
             self._fail(error)
             return
-        work: Callable[[Feedback], Any]
-        done: Callable[[Any], None]
         if fit or self.document is None:
             self._is_fitting, self._measured = True, None
-            work, done = request.fit, partial(self._fitted, choices, afresh)
+            self.background.start(request.fit, partial(self._fitted, choices, afresh), self._fail)
         else:
             self._measured = _plan(choices, self.document.draft)
-            work, done = partial(request.measure, self.document.draft), self._found
-        self.background.start(work, done, self._fail)
+            work = partial(request.measure, self.document.draft)
+            self.background.start(work, self._found, self._fail)
 
     def _fitted(self, choices: Choices, afresh: bool, saved: SavedModel) -> None:
         self._is_fitting = False
@@ -230,7 +244,27 @@ class Session(QObject):
         self.findings = findings
         if self.document:
             self.document.unit = findings.unit
+        self._fetch_map()
         self.changed.emit()
+
+    def _fetch_map(self) -> None:
+        """Last, and only the one in view, since a map of many samples takes seconds."""
+        if self.choices and self.findings and self.map is None and not self.background.is_busy:
+            key = self._map_key
+            try:
+                work = partial(Request.of(self.choices).map, key[0])
+            except InputError as error:
+                self._mapped(key, error)
+                return
+            self.background.start(work, partial(self._mapped, key), partial(self._mapped, key))
+
+    def _mapped(self, key: tuple[Any, ...], outcome: MapCells | InputError) -> None:
+        self._maps[key] = outcome if isinstance(outcome, MapCells) else str(outcome)
+        self._fetch_map()
+        self.changed.emit()
+
+    def _forget_maps(self) -> None:
+        self._maps.clear()
 
     def _fail(self, error: InputError) -> None:
         # The former plots would pass for those of the present choices.

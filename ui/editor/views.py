@@ -14,7 +14,7 @@ from ..plots.experimental import gaussian_indicator_curve
 from ..plots.pull import Pull
 from ..plots.thresholds import ThresholdsPlot, ThresholdsScene
 from ..plots.variogram import VariogramPlot, VariogramScene
-from ..plots.variogram_map import MapScene, VariogramMapPlot
+from ..plots.variogram_map import MapCells, MapScene, VariogramMapPlot
 from . import edits
 from .findings import Findings
 from .session import Session
@@ -45,6 +45,7 @@ class Views(QSplitter):
         self.side.addTab(self.map, tr("Variogram map"))
         self.side.addTab(multiples, "")
         self.side.addTab(validation, tr("Cross-validation"))
+        self.side.setUsesScrollButtons(False)
         self.addWidget(self.tabs)
         self.addWidget(self.side)
         self.setChildrenCollapsible(False)
@@ -79,7 +80,7 @@ class Views(QSplitter):
             plot.scene, plot.excuse = None, ""
         if findings is not None and model is not None:
             self._show_variograms(findings, model)
-            self._show_map(findings, model)
+            self._show_map(model)
             self._show_thresholds(findings, model)
         elif session.choices is None:
             self.variograms[0].excuse = tr("Choose a point layer and a field.")
@@ -109,10 +110,12 @@ class Views(QSplitter):
                 label,
             )
 
-    def _show_map(self, findings: Findings, model: Model) -> None:
-        cells = findings.maps[self._session.threshold]
-        if isinstance(cells, str):
-            self.map.excuse = cells
+    def _show_map(self, model: Model) -> None:
+        cells = self._session.map
+        if not isinstance(cells, MapCells):
+            self.map.excuse = cells or (
+                tr("Computing…") if self._session.background.is_busy else ""
+            )
             return
         ranged = [k for k, each in enumerate(model.structures) if each.shape != "nug"]
         main = max(ranged, key=lambda k: model.structures[k].sill, default=None)

@@ -242,7 +242,7 @@ class VariogramEditor(QMainWindow):
             action.setVisible(name in enabled or name in uses)
             action.setEnabled(enabled.get(name, usable))
         self.setWindowModified(any(each.is_unsaved for each in session.documents.values()))
-        self.form.show_automatic(session.findings)
+        self.form.show_automatic(session.findings, session.map)
         self.status.describe(session.findings)
 
     def _open(self) -> None:

@@ -18,6 +18,8 @@ from .plot import Plot, position
 
 @dataclass(frozen=True, eq=False)
 class ThresholdsScene:
+    """Where a title is too long, what it has in brackets is left out."""
+
     panel: Panel
     titles: Sequence[str]
     curves: Sequence[Curve]
@@ -58,7 +60,9 @@ class ThresholdsPlot(Plot):
                 painter.fillRect(area, faded(series_colour(palette), 0.13))
             y_label = scene.y_label if row == rows // 2 else ""
             axes.frame("" if index + columns >= count else None, None if column else y_label)
-            axes.text(QPointF(area.center().x(), area.top() - 0.55 * line), title)
+            fits = painter.fontMetrics().horizontalAdvance(title) < width
+            heading = title if fits else title.partition(" (")[0]
+            axes.text(QPointF(area.center().x(), area.top() - 0.55 * line), heading)
             self.tips += draw_panel(axes, panel, index, curve, 1.0, 2.4)
             self.areas.append(area)
         below = QPointF(whole.area.center().x(), whole.area.bottom() + 1.8 * line)
