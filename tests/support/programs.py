@@ -15,6 +15,8 @@ NewsFeed\httpsfeedqgisorg\disabled=true
 httpsfeedqgisorg\disabled=true
 [app]
 news-feed\items\httpsfeedqgisorg\disabled=true
+[fonts]
+downloadMissingFonts=false
 [plugin-manager]
 automatically-check-for-updates=false
 """
