@@ -81,13 +81,14 @@ def _take_stock(
         picture.write_rows(rows, chance)
         known = chance[np.isfinite(chance)]
         risk = _risk(known)
-        totals += (
+        sums = [
             (risk > _NEGLIGIBLE_RISK).sum(),
             risk.sum(),
             known.size,
             known.sum(),
             known @ known,
-        )
+        ]
+        totals += np.array(sums)
     uncertain, misclassified, cells, above, squares = totals.tolist()
     if not uncertain:
         raise InputError(

@@ -53,7 +53,7 @@ def fit_linear_models(samples: Samples, direct: IndicatorModel, scheme: str) -> 
     fitted, systems = [], system_members(scheme, count)
     for number, members in enumerate(systems):
         own = [k for k in members if k < count]
-        middle = np.abs(shares - 0.5).argmin() if scheme == "full" else number
+        middle = int(np.abs(shares - 0.5).argmin()) if scheme == "full" else number
         guides = [direct.models[k] for k in sorted(own, key=lambda k: abs(k - middle))]
         sill = np.atleast_2d(np.cov(variables[members], bias=True))
         models = [direct.models[k] for k in own]

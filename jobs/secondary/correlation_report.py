@@ -68,7 +68,8 @@ def report_correlations(report: Report, joint: JointSimulation, names: Sequence[
     )
     table = Table.of_columns({**numbers, "lower": low, "upper": high})
     report.plot(draw, caption, (7.5, 1.5 + 0.32 * len(labels)), table)
-    columns = {tr("Pair"): labels, tr("Target"): target.round(3), tr("Reached"): reached.round(3)}
+    columns: dict[str, Any] = {tr("Pair"): labels}
+    columns.update({tr("Target"): target.round(3), tr("Reached"): reached.round(3)})
     if isinstance(joint, CorrelatedResiduals):
         found = joint.correction
         if isinstance(found, GlobalCorrection):
