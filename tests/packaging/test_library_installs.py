@@ -51,7 +51,7 @@ def test_the_manuals_example_runs_in_a_clean_environment(
     assert list(record.parent.rglob("LICENSE"))
 
     manual = (ROOT / "docs" / "library.md").read_text("utf-8")
-    example = re.search(r"```python\n(.*?)```", manual, re.DOTALL)[1]
+    example = "".join(re.findall(r"```python\n(.*?)```", manual, re.DOTALL))
     shutil.copytree(examples, "examples")
     lend_kernels(site / "indikrig", tmp_path / "kernels")
     monkeypatch.setenv("INDIKRIG_CACHE", str(tmp_path / "kernels"))
