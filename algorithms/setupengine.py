@@ -10,14 +10,17 @@ from ..engine import Feedback
 from ..engine.setup import set_up
 from .parts import Algorithm, Bundle, File, Flag, Group, Part, TextOutput
 from .parts.part import Run
-from .settings import engine_settings
+from .settings import download_settings
 
 
 class SetUpEngine(Algorithm):
-    section = Group.DATA
+    section = Group.ENGINE
 
     def displayName(self) -> str:
         return tr("Set up the engine")
+
+    def shortDescription(self) -> str:
+        return tr("Downloads the packages that IndiKrig computes with, or repairs them.")
 
     def shortHelpString(self) -> str:
         return tr(
@@ -26,7 +29,8 @@ class SetUpEngine(Algorithm):
             "profile, and compiles the numerical code for this computer. That takes a few "
             "minutes, and QGIS's own Python is not changed.\n"
             "Running it again repairs a damaged engine, and keeps one that works. Where the "
-            "IndiKrig settings name an interpreter, that one is checked and nothing is installed."
+            "IndiKrig settings name an interpreter, that one is checked and nothing is installed. "
+            "Plugins > IndiKrig > Engine does the same, and can also remove the engine."
         )
 
     def keywords(self) -> str:
@@ -49,7 +53,6 @@ class SetUpEngine(Algorithm):
                 "PYTHON",
                 tr("Python to build from"),
                 tr("By default QGIS's own. Give another where the packages do not support it."),
-                filter=tr("All files") + " (*)",
                 optional=True,
                 advanced=True,
             ),
@@ -59,5 +62,5 @@ class SetUpEngine(Algorithm):
     def _execute(self, run: Run, log: Feedback) -> dict[str, Any]:
         chosen = Bundle(None, self.parts()).read(run)
         base = chosen["python"] or ""
-        python = set_up(engine_settings(), log, base, chosen["rebuild"], chosen["dask"])
+        python = set_up(download_settings(), log, base, chosen["rebuild"], chosen["dask"])
         return {"INTERPRETER": python}

@@ -5,6 +5,7 @@ A message's key is its English template, with {named} fields.
 
 from __future__ import annotations
 
+import string
 import warnings
 from collections.abc import Iterator, Mapping
 from contextlib import contextmanager
@@ -27,9 +28,16 @@ def language() -> str:
     return _language
 
 
+class _Formatter(string.Formatter):
+    def format_field(self, value: Any, format_spec: str) -> str:
+        """Outside English, 2,640 reads as a decimal, so a narrow space groups the digits."""
+        text = format(value, format_spec)
+        return text.replace(",", "\u202f") if "," in format_spec and _language != "en" else text
+
+
 def tr(template: str, /, **values: Any) -> str:
     """The template in the user's language, with its fields filled in."""
-    return _translator(template).format(**values)
+    return _Formatter().vformat(_translator(template), (), values)
 
 
 @dataclass(frozen=True)

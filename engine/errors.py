@@ -16,6 +16,10 @@ class EngineError(InputError):
     """A failure that does not lie in the data. It is shown to the user in the same way."""
 
 
+class MissingEngine(EngineError):
+    """No engine has been set up."""
+
+
 def explain(error: Exception, python: str) -> InputError:
     """The error to show for an exception that a job raised."""
     if isinstance(error, InputError):
@@ -47,8 +51,8 @@ def file_error(error: OSError) -> EngineError:
 
 def broken_engine(python: str, cause: str) -> EngineError:
     return EngineError(
-        'The engine at {python} does not work. Run "Set up the engine" (indikrig:setupengine) to '
-        "repair it, or choose another interpreter in the IndiKrig settings. The cause:\n{cause}",
+        "The engine at {python} does not work. Repair it, or choose another Python, under Plugins "
+        "> IndiKrig > Engine. In a script, run indikrig:setupengine. The cause:\n{cause}",
         python=python,
         cause=cause,
     )

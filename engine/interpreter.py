@@ -11,7 +11,7 @@ from importlib.util import find_spec
 from pathlib import Path
 
 from ..core.messages import language
-from .errors import EngineError
+from .errors import EngineError, MissingEngine
 from .settings import Settings
 
 REQUIREMENTS = Path(__file__).with_name("requirements.txt")
@@ -49,9 +49,9 @@ def find_interpreter(settings: Settings) -> Interpreter:
     if interpreter is None and all(find_spec(package) for package in required_packages()):
         interpreter = host_interpreter()
     if interpreter is None:
-        raise EngineError(
-            'IndiKrig needs its engine first. Run "Set up the engine" (indikrig:setupengine) in '
-            "the Processing Toolbox once. It downloads the packages that IndiKrig computes with "
+        raise MissingEngine(
+            "IndiKrig needs its engine first. Set it up under Plugins > IndiKrig > Engine, or run "
+            "indikrig:setupengine once. That downloads the packages that IndiKrig computes with "
             "into a private folder."
         )
     return interpreter

@@ -41,6 +41,10 @@ def run_job(
         raise file_error(error) from error
 
 
+def has_busy_workers() -> bool:
+    return bool(_busy)
+
+
 def stop_idle_workers() -> None:
     with _lock:
         for worker in list(_idle):

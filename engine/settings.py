@@ -7,6 +7,7 @@ from dataclasses import dataclass
 from pathlib import Path
 
 DEFAULT_MEMORY_MB = 2048
+_KERNELS = "kernels"
 
 
 @dataclass(frozen=True)
@@ -18,14 +19,20 @@ class Settings:
     threads: int = 0  # 0 means every core
     memory_mb: int = DEFAULT_MEMORY_MB
     scheduler: str = ""  # a Dask scheduler's address; without one, jobs run on this computer
+    proxy: str = ""  # the URL of the web proxy through which the packages are downloaded
 
     @property
     def environment_folder(self) -> Path:
         return self.home / "environment"
 
     @property
+    def private_folders(self) -> list[Path]:
+        """Those of the engine's folders in the profile that exist."""
+        return [path for path in (self.environment_folder, self.home / _KERNELS) if path.exists()]
+
+    @property
     def cache_folder(self) -> Path:
-        return Path(os.environ.get("INDIKRIG_CACHE") or self.home / "kernels").absolute()
+        return Path(os.environ.get("INDIKRIG_CACHE") or self.home / _KERNELS).absolute()
 
     def variables(self) -> dict[str, str]:
         """The settings in the form in which a worker reads them."""

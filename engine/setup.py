@@ -19,7 +19,7 @@ from .interpreter import (
     python_in,
     required_packages,
 )
-from .pool import run_job, stop_idle_workers
+from .pool import has_busy_workers, run_job, stop_idle_workers
 from .process import Feedback
 from .settings import Settings
 from .staging import hidden_folder, move_all_or_none
@@ -60,6 +60,16 @@ def set_up(
     return interpreter.path
 
 
+def remove(settings: Settings) -> None:
+    """Delete the private environment and the compiled kernels in the profile."""
+    if has_busy_workers():
+        raise EngineError("The engine is in use. Wait for the running algorithms, or cancel them.")
+    stop_idle_workers()
+    # Moved aside first, so that a file in use leaves the engine whole.
+    with hidden_folder(settings.home) as folder:
+        move_all_or_none([(path, folder / path.name) for path in settings.private_folders])
+
+
 @dataclass(frozen=True)
 class _Setup:
     """The steps. It passes their jobs' progress on as that of the current stage."""
@@ -96,7 +106,7 @@ class _Setup:
 
     def check_chosen(self, interpreter: Interpreter) -> None:
         note(
-            "INDIKRIG_PYTHON or the IndiKrig settings choose {python}, so nothing is installed.",
+            "Checking {python}. Nothing is installed into a Python that you chose.",
             python=interpreter.path,
         )
         try:
@@ -104,8 +114,9 @@ class _Setup:
         except InputError as error:
             raise EngineError(
                 "{python} cannot serve as the engine. Install the packages that {requirements} "
-                "lists into it, and for a cluster “distributed” too, or clear INDIKRIG_PYTHON and "
-                "the interpreter in the IndiKrig settings and run this again. The cause:\n{cause}",
+                "lists into it, and for a cluster “distributed” too. Or use the private engine: "
+                "clear INDIKRIG_PYTHON and the interpreter in the IndiKrig settings. "
+                "The cause:\n{cause}",
                 python=interpreter.path,
                 requirements=str(REQUIREMENTS),
                 cause=error.message.values.get("cause", error.message),
@@ -117,7 +128,7 @@ class _Setup:
         if maker is None:
             raise EngineError(
                 "QGIS's own Python program was not found. Install Python from python.org, and "
-                "give it as the Python to build from (PYTHON)."
+                "build the engine from that Python."
             )
         place = self.settings.environment_folder
         try:
@@ -135,6 +146,7 @@ class _Setup:
                 requirements=REQUIREMENTS,
                 extras=[f"{name}>={oldest}" for name, oldest in self.extras.items()],
                 hidden_variables=host_variables(),
+                proxy=self.settings.proxy,
             )
             self.check(Interpreter(str(python_in(new))))
             stop_idle_workers()

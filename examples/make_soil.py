@@ -1,5 +1,6 @@
-"""Write soil.csv: 200 synthetic soil samples beside an imaginary stream. Needs NumPy only."""
+"""Write the synthetic soil.csv and parcels.geojson. Needs NumPy only."""
 
+import json
 from pathlib import Path
 
 import numpy as np
@@ -24,7 +25,7 @@ def gaussian_field(points: np.ndarray, random: np.random.Generator) -> np.ndarra
     return np.linalg.cholesky(covariance) @ random.standard_normal(len(points))
 
 
-def main() -> None:
+def write_samples() -> None:
     random = np.random.default_rng(7)
     lattice = np.mgrid[0:15, 0:10].reshape(2, -1).T
     survey = (lattice + random.uniform(0.1, 0.9, lattice.shape)) * [WIDTH / 15, HEIGHT / 10]
@@ -47,5 +48,23 @@ def main() -> None:
     )
 
 
+def write_parcels() -> None:
+    """Four by three fields, whose inner corners are moved at random."""
+    corners = np.stack(np.meshgrid(np.linspace(0, WIDTH, 5), np.linspace(HEIGHT, 0, 4)), -1)
+    shifts = np.random.default_rng(3).uniform(-170, 170, corners.shape)
+    shifts[:, [0, -1], 0] = shifts[[0, -1], :, 1] = 0
+    corners = (corners + shifts + [EAST, NORTH]).round()
+    features = []
+    for row, column in np.ndindex(3, 4):
+        ring = corners[row + np.array([0, 1, 1, 0, 0]), column + np.array([0, 0, 1, 1, 0])]
+        geometry = {"type": "Polygon", "coordinates": [ring.tolist()]}
+        name = {"name": f"{'ABC'[row]}{column + 1}"}
+        features.append({"type": "Feature", "properties": name, "geometry": geometry})
+    crs = {"type": "name", "properties": {"name": "urn:ogc:def:crs:EPSG::32631"}}
+    collection = {"type": "FeatureCollection", "crs": crs, "features": features}
+    Path(__file__).with_name("parcels.geojson").write_text(json.dumps(collection) + "\n")
+
+
 if __name__ == "__main__":
-    main()
+    write_samples()
+    write_parcels()

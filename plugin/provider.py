@@ -1,4 +1,4 @@
-"""The Processing provider, which offers every algorithm in algorithms/."""
+"""The Processing provider, which offers every algorithm in algorithms/, and the ready models."""
 
 from __future__ import annotations
 
@@ -8,10 +8,11 @@ import sys
 from collections.abc import Iterator
 from pathlib import Path
 
-from qgis.core import QgsProcessingAlgorithm, QgsProcessingProvider
+from qgis.core import QgsApplication, QgsProcessingAlgorithm, QgsProcessingProvider
 from qgis.PyQt.QtGui import QIcon
 
 from .. import algorithms
+from .ready_models import ReadyModel, model_names
 
 
 class IndiKrigProvider(QgsProcessingProvider):
@@ -43,6 +44,18 @@ class IndiKrigProvider(QgsProcessingProvider):
                     self.addAlgorithm(algorithm())
             except Exception:  # one damaged file must not take the other algorithms with it
                 sys.excepthook(*sys.exc_info())
+        if QgsApplication.processingRegistry().providerById(self.id()) is not None:
+            self._add_ready_models()
+
+    def register(self) -> None:
+        """A model finds its steps in the registry, so the models can only come afterwards."""
+        QgsApplication.processingRegistry().addProvider(self)
+        self._add_ready_models()
+        self.algorithmsLoaded.emit()
+
+    def _add_ready_models(self) -> None:
+        for name in model_names():
+            self.addAlgorithm(ReadyModel(name))
 
 
 def _algorithms_in(module: str) -> Iterator[type[QgsProcessingAlgorithm]]:

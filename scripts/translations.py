@@ -6,9 +6,11 @@ python scripts/translations.py compile [FOLDER]    write the .mo files, by defau
 
 import argparse
 import ast
+import runpy
 from collections.abc import Iterator
 from datetime import datetime, timezone
 from pathlib import Path
+from xml.etree import ElementTree
 
 from babel.messages import Catalog
 from babel.messages.mofile import write_mo
@@ -17,7 +19,7 @@ from babel.messages.pofile import read_po, write_po
 ROOT = Path(__file__).resolve().parents[1]
 CATALOGUES = ROOT / "i18n"
 SOURCES = ("plugin", "ui", "algorithms", "engine", "jobs", "core")
-MARKERS = {"tr", "note", "warn", "Message", "InputError", "EngineError"}
+MARKERS = {"tr", "note", "warn", "Message", "InputError", "EngineError", "MissingEngine"}
 NO_DATE = datetime(2000, 1, 1, tzinfo=timezone.utc)  # so that the same source gives the same bytes
 
 
@@ -29,11 +31,20 @@ def texts_in_code(path: Path) -> Iterator[str]:
             yield call.args[0].value
 
 
+def texts_in_model(path: Path) -> Iterator[str]:
+    keys = runpy.run_path(str(ROOT / "plugin" / "model_texts.py"))["TEXT_KEYS"]
+    for option in ElementTree.parse(path).iter("Option"):
+        if option.get("name") in keys and option.get("value"):
+            yield option.get("value")
+
+
 def source_texts() -> dict[str, list[str]]:
     """Each English template, with the files that use it."""
     texts: dict[str, list[str]] = {}
-    for path in (path for name in SOURCES for path in sorted((ROOT / name).rglob("*.py"))):
-        for text in dict.fromkeys(texts_in_code(path)):
+    code = [path for name in SOURCES for path in sorted((ROOT / name).rglob("*.py"))]
+    for path in [*code, *sorted(ROOT.glob("models/*.model3"))]:
+        find = texts_in_code if path.suffix == ".py" else texts_in_model
+        for text in dict.fromkeys(find(path)):
             texts.setdefault(text, []).append(path.relative_to(ROOT).as_posix())
     return texts
 

@@ -5,7 +5,7 @@ from __future__ import annotations
 import os
 import platform
 import re
-import subprocess
+import subprocess  # nosec B404
 import sys
 import tempfile
 
@@ -19,7 +19,12 @@ _QUOTED_LINES = 8
 
 
 def run(
-    folder: str, python: str, requirements: str, extras: list[str], hidden_variables: list[str]
+    folder: str,
+    python: str,
+    requirements: str,
+    extras: list[str],
+    hidden_variables: list[str],
+    proxy: str,
 ) -> None:
     with stage(0.0, 0.1):
         output = _failure_of([sys.executable, "-m", "venv", folder], dict(os.environ), 5)
@@ -27,8 +32,8 @@ def run(
         _check_disk(output)
         raise InputError(
             "{python} could not make a virtual environment. On Debian or Ubuntu, install the "
-            "package python3-venv and run this again. Elsewhere, give another Python to build "
-            "from (PYTHON). It said:\n{output}",
+            "package python3-venv and try again. Elsewhere, build the engine from another "
+            "Python. It said:\n{output}",
             python=sys.executable,
             output=_last_lines(output),
         )
@@ -37,6 +42,8 @@ def run(
     variables = {name: value for name, value in os.environ.items() if name not in hidden_variables}
     # PIP_USER overrides a pip.conf that would send the packages to the user's own site.
     variables.update(PIP_USER="0", TMPDIR=tempfile.gettempdir())
+    if proxy and not any(name.lower() == "https_proxy" for name in variables):
+        variables.update(https_proxy=proxy)
     with stage(0.1, 1.0):
         command = [python, *_PIP_INSTALL.split(), "-r", requirements, *extras]
         output = _failure_of(command, variables, 45)
@@ -48,7 +55,7 @@ def run(
 def _failure_of(command: list[str], variables: dict[str, str], usual_seconds: float) -> str | None:
     """Run a program, and return what it printed if it failed."""
     finished = with_steady_progress(
-        lambda: subprocess.run(
+        lambda: subprocess.run(  # nosec B603  # no shell, and our own arguments
             command,
             env=variables,
             stdout=subprocess.PIPE,
@@ -64,22 +71,21 @@ def _check_disk(output: str) -> None:
     if re.search(r"\[Errno (28|122)\]|\[WinError 112\]", output):
         raise InputError(
             "The disk is full. The engine needs about 1 GB while it is installed, in the QGIS "
-            "profile and the temporary folder. Free some space and run this again."
+            "profile and the temporary folder. Free some space and try again."
         )
 
 
 def _pip_failure(output: str) -> InputError:
     if _NO_CONNECTION.search(output):
         return InputError(
-            "The packages could not be downloaded. Check the network connection and run this "
-            "again. Behind a proxy, set HTTPS_PROXY under Settings > Options > System > "
-            "Environment, and restart QGIS. pip said:\n{output}",
+            "The packages could not be downloaded. Check the network connection and try again. "
+            "Behind a proxy, enter it under Settings > Options > Network. pip said:\n{output}",
             output=_last_lines(output),
         )
     if missing := re.search(r"No matching distribution found for ([\w-]+)", output):
         return InputError(
             "No release of {package} was found for Python {version} on {system}. This Python "
-            "may be too new or too old for it: give another Python to build from (PYTHON). "
+            "may be too new or too old for it: build the engine from another Python. "
             "pip said:\n{output}",
             package=missing[1],
             version=platform.python_version(),

@@ -4,7 +4,7 @@ import time
 
 from qgis.PyQt.QtCore import QCoreApplication, QEvent, Qt
 from qgis.PyQt.QtTest import QTest
-from qgis.PyQt.QtWidgets import QApplication
+from qgis.PyQt.QtWidgets import QApplication, QPushButton
 
 
 def settle(seconds=0.02):
@@ -42,6 +42,22 @@ def run_dialog(dialog):
     assert until(lambda: finished) == [True]
     settle()
     return dialog.results()
+
+
+def choose(plugin, *path):
+    """Pick an item of the plugin's menu, or of its submenus, by its text."""
+    menu = plugin.menu.menu
+    for text in path:
+        [action] = [action for action in menu.actions() if action.text() == text]
+        menu = action.menu()
+    action.trigger()
+    settle()
+
+
+def offers(iface):
+    """The buttons in the message bar, by their labels."""
+    items = iface.messageBar().items()
+    return {button.text(): button for item in items for button in item.findChildren(QPushButton)}
 
 
 def layers_from_top(project):

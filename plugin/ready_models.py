@@ -1,0 +1,72 @@
+"""Offers the .model3 files of models/ in the toolbox, in the user's language."""
+
+from __future__ import annotations
+
+from pathlib import Path
+from typing import Any
+
+from qgis.core import QgsProcessingModelAlgorithm, QgsXmlUtils
+from qgis.PyQt.QtGui import QIcon
+from qgis.PyQt.QtXml import QDomDocument
+
+from ..algorithms.parts.algorithm import Algorithm, Group, icon_path
+from ..core.messages import tr
+from .model_texts import TEXT_KEYS
+
+_FOLDER = Path(__file__).resolve().parents[1] / "models"
+
+
+def model_names() -> list[str]:
+    return sorted(path.stem for path in _FOLDER.glob("*.model3"))
+
+
+class ReadyModel(QgsProcessingModelAlgorithm):
+    """Its id is its file's name. A plain model's is its title, which the language would change."""
+
+    def __init__(self, name: str) -> None:
+        super().__init__()
+        self._name = name
+        self.loadVariant(_translated(name))
+
+    def name(self) -> str:
+        return self._name
+
+    def group(self) -> str:
+        return Group.MODELS.label
+
+    def groupId(self) -> str:
+        return Group.MODELS.value
+
+    def icon(self) -> QIcon:
+        return QIcon(self.svgIconPath())
+
+    def svgIconPath(self) -> str:
+        return icon_path(self._name)
+
+    def shortHelpString(self) -> str:
+        return str(self.helpContent()["ALG_DESC"])
+
+    def tags(self) -> list[str]:
+        steps = [child.algorithm() for child in self.childAlgorithms().values()]
+        names = {step.displayName().lower() for step in steps if isinstance(step, Algorithm)}
+        return [tr("geostatistics"), tr("workflow"), *sorted(names)]
+
+    def createInstance(self) -> ReadyModel:
+        return ReadyModel(self._name)
+
+
+def editable_copy(name: str) -> QgsProcessingModelAlgorithm:
+    """It has no file, so saving it cannot overwrite the plugin's."""
+    model = QgsProcessingModelAlgorithm()
+    model.loadVariant(_translated(name))
+    return model
+
+
+def _translated(name: str) -> Any:
+    document = QDomDocument()
+    document.setContent((_FOLDER / f"{name}.model3").read_text("utf-8"))
+    options = document.elementsByTagName("Option")
+    for option in [options.at(index).toElement() for index in range(options.count())]:
+        if option.attribute("name") in TEXT_KEYS and option.attribute("value"):
+            option.setAttribute("value", tr(option.attribute("value")))
+    return QgsXmlUtils.readVariant(document.documentElement())

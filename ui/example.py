@@ -1,0 +1,71 @@
+"""Loads the synthetic example, and offers the main job on it."""
+
+from __future__ import annotations
+
+from functools import partial
+from pathlib import Path
+from typing import Any
+
+from qgis.core import (
+    QgsCoordinateTransform,
+    QgsFillSymbol,
+    QgsGraduatedSymbolRenderer,
+    QgsMarkerSymbol,
+    QgsProject,
+    QgsRendererRange,
+    QgsVectorLayer,
+)
+
+from ..core.messages import tr
+from .notices import offer
+
+_FOLDER = Path(__file__).resolve().parents[1] / "examples"
+_FIELD, _LIMIT = "lead", 200
+
+
+def load_example(iface: Any) -> None:
+    project = QgsProject.instance()
+    samples, parcels = _samples(), _parcels()
+    if not project.count():
+        project.setCrs(samples.crs())
+    for layer in (parcels, samples):
+        layer.setReadOnly(True)  # the files belong to the plugin
+        project.addMapLayer(layer, False)
+        project.layerTreeRoot().insertLayer(0, layer)
+    iface.setActiveLayer(samples)
+    to_map = QgsCoordinateTransform(parcels.crs(), project.crs(), project)
+    iface.mapCanvas().setExtent(to_map.transformBoundingBox(parcels.extent().buffered(100)))
+    iface.mapCanvas().refresh()
+    offer(
+        iface,
+        tr("Where does lead exceed {limit} mg/kg in this synthetic soil?", limit=_LIMIT),
+        tr("Open “Indicator simulation”"),
+        partial(_open_simulation, samples.id()),
+    )
+
+
+def _open_simulation(layer_id: str) -> None:
+    import processing
+
+    parameters = {"INPUT": layer_id, "FIELD": _FIELD, "CUTOFF": _LIMIT}
+    processing.execAlgorithmDialog("indikrig:indicatorsimulation", parameters)
+
+
+def _samples() -> QgsVectorLayer:
+    address = (_FOLDER / "soil.csv").as_uri() + "?xField=x&yField=y&crs=EPSG:32631"
+    layer = QgsVectorLayer(address, tr("Soil samples (synthetic)"), "delimitedtext")
+
+    def mark(colour: str) -> QgsMarkerSymbol:
+        return QgsMarkerSymbol.createSimple({"color": colour, "size": "1.8"})
+
+    below = QgsRendererRange(0, _LIMIT, mark("#ffffff"), f"{_FIELD} ≤ {_LIMIT}")
+    above = QgsRendererRange(_LIMIT, 1e6, mark("#29d3f0"), f"{_FIELD} > {_LIMIT}")
+    layer.setRenderer(QgsGraduatedSymbolRenderer(_FIELD, [below, above]))
+    return layer
+
+
+def _parcels() -> QgsVectorLayer:
+    layer = QgsVectorLayer(str(_FOLDER / "parcels.geojson"), tr("Parcels (synthetic)"), "ogr")
+    outline = {"style": "no", "outline_color": "#707070", "outline_width": "0.3"}
+    layer.renderer().setSymbol(QgsFillSymbol.createSimple(outline))
+    return layer
