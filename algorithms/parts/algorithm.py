@@ -13,6 +13,7 @@ from qgis.core import (
     QgsProcessingContext,
     QgsProcessingException,
     QgsProcessingFeedback,
+    QgsProcessingOutputLayerDefinition,
 )
 from qgis.PyQt.QtGui import QIcon
 
@@ -152,12 +153,21 @@ class Algorithm(QgsProcessingAlgorithm):
 
 
 def _ask_for_defaults(run: Run, whole: Bundle) -> None:
-    """A script that names no output gets those of the dialog, as temporary files."""
+    """A script that names no output gets those of the dialog, as temporary files.
+
+    A batch row that names none, and loads its results, gets the layers among them.
+    """
     destinations = list(_destinations(whole))
-    if not any(run.given(part.name) for part in destinations):
-        for part in destinations:
-            if part.default:
-                run.parameters[part.name] = QgsProcessing.TEMPORARY_OUTPUT
+    if any(run.given(part.name) for part in destinations):
+        return
+    temporary = QgsProcessing.TEMPORARY_OUTPUT
+    names = [part.name for part in destinations if part.default]
+    layers = {
+        name: QgsProcessingOutputLayerDefinition(temporary, project)
+        for name in names
+        if (project := getattr(run.parameters.get(name), "destinationProject", None)) is not None
+    }
+    run.parameters.update(layers or dict.fromkeys(names, temporary))
 
 
 def _destinations(part: Part) -> Iterator[Destination]:

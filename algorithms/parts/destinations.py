@@ -147,7 +147,10 @@ class FolderOutput(Destination):
     """A folder of rasters, which the job names with `Outputs.in_folder`. All are loaded."""
 
     def parameters(self) -> Definitions:
-        return self.described(QgsProcessingParameterFolderDestination(self.name, self.label))
+        definition = QgsProcessingParameterFolderDestination(
+            self.name, self.label, optional=True, createByDefault=self.default
+        )
+        return self.described(definition)
 
     def claim(self, run: Run) -> None:
         path = run.value(QgsProcessingAlgorithm.parameterAsFileOutput, self.name)
@@ -155,6 +158,8 @@ class FolderOutput(Destination):
         run.wanted[self.name] = run.staging.folder(path)
 
     def finish(self, run: Run, results: dict[str, Any]) -> dict[str, Any]:
+        if self.name not in run.wanted:
+            return {}
         folder = run.destinations[self.name]
         for key, result in results.items():
             output, _, file = key.partition("/")

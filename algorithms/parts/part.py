@@ -34,13 +34,13 @@ class Run:
     sources: dict[str, str] = field(default_factory=dict)  # input file: its layer's name
     destinations: dict[str, str] = field(default_factory=dict)  # output name: final path
     wanted: dict[str, str] = field(default_factory=dict)  # output name: where the job writes
-    loaded: list[Any] = field(default_factory=list)  # post-processors of the layers to load
     feature_ids: dict[str, Any] = field(default_factory=dict)  # per input, the id of each row
     opened: dict[str, Any] = field(default_factory=dict)  # inputs that come as ready sources
 
     def given(self, name: str) -> bool:
         """Whether the parameter has a value, its default included."""
         value = self.parameters.get(name)
+        value = getattr(value, "sink", value)  # the batch dialog wraps even an empty destination
         if isinstance(value, QgsProperty):
             value = value.value(self.context.expressionContext())[0]
         if is_null(value):

@@ -35,18 +35,16 @@ def dress(run: Any, destination: str, labels: tuple[str, ...], result: dict[str,
         details.name = result["name"]
         details.forceName = True
     details.layerSortKey = result["rank"]  # QGIS orders by this from 3.32
-    finisher = _Finisher(result, run.loaded)
+    finisher = _Finisher(result)
     _alive[:] = [*(other for other in _alive if not sip.isdeleted(other)), finisher]
     details.setPostProcessor(finisher)
 
 
 class _Finisher(QgsProcessingLayerPostProcessorInterface):
-    def __init__(self, result: dict[str, Any], siblings: list[_Finisher]) -> None:
+    def __init__(self, result: dict[str, Any]) -> None:
         super().__init__()
         self.rank, self.style = result["rank"], result.get("style")
         self.layer_id: str | None = None
-        self.siblings = siblings
-        siblings.append(self)
 
     def postProcessLayer(
         self, layer: QgsMapLayer, context: QgsProcessingContext, feedback: QgsProcessingFeedback
@@ -57,13 +55,15 @@ class _Finisher(QgsProcessingLayerPostProcessorInterface):
         else:
             layer.loadDefaultStyle()  # the .qml beside a raster, which Processing passes over
         if context.project() is not None:
-            for finisher in sorted(self.siblings, key=lambda each: -each.rank):
-                finisher._sink_below_siblings(context.project().layerTreeRoot())
+            loading = [each.postProcessor() for each in context.layersToLoadOnCompletion().values()]
+            siblings = [each for each in loading if isinstance(each, _Finisher)]
+            for finisher in sorted(siblings, key=lambda each: -each.rank):
+                finisher._sink_below(siblings, context.project().layerTreeRoot())
 
-    def _sink_below_siblings(self, root: Any) -> None:
+    def _sink_below(self, siblings: list[_Finisher], root: Any) -> None:
         """QGIS 3.22 stacks results by path, and 3.40 upside down where a layer is selected."""
         node = root.findLayer(self.layer_id or "")
-        above = {f.layer_id for f in self.siblings if f.layer_id and f.rank > self.rank}
+        above = {f.layer_id for f in siblings if f.layer_id and f.rank > self.rank}
         if node is None or not above:
             return
         group = node.parent()

@@ -54,7 +54,8 @@ class Outputs:
         safe = re.sub(r"[^\w\- ]", "_", stem).strip()[:80] or "_"
         while f"{name}/{safe}.tif".lower() in map(str.lower, self._wanted):
             safe += "_"
-        self._wanted[f"{name}/{safe}.tif"] = os.path.join(self._wanted[name], safe + ".tif")
+        if name in self._wanted:
+            self._wanted[f"{name}/{safe}.tif"] = os.path.join(self._wanted[name], safe + ".tif")
         return f"{name}/{safe}.tif"
 
     @contextmanager

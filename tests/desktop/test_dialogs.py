@@ -1,9 +1,21 @@
 from pathlib import Path
 
+import numpy as np
 import processing
+from processing.gui.BatchAlgorithmDialog import BatchAlgorithmDialog
+from processing.tools.dataobjects import createContext
 from qgis import utils
+from qgis.core import (
+    QgsApplication,
+    QgsLayoutExporter,
+    QgsMapRendererSequentialJob,
+    QgsMapSettings,
+    QgsProcessingOutputLayerDefinition,
+)
+from qgis.PyQt.QtCore import QSize
 
-from support.desktop import layers_from_top, run_dialog
+from support.desktop import click, layers_from_top, run_dialog
+from support.layers import read_columns, read_raster
 
 
 def dialog_of(name, **parameters):
@@ -27,3 +39,91 @@ def test_the_main_job_from_its_dialog(project, examples):
     listed = [reports.topLevelItem(row).filename for row in range(reports.topLevelItemCount())]
     assert viewer.isVisible() and results["OUTPUT_HTML"] in listed
     assert "<img" in Path(results["OUTPUT_HTML"]).read_text("utf-8")
+
+
+def run_batch(iface, name, rows):
+    algorithm = QgsApplication.processingRegistry().createAlgorithmById(f"indikrig:{name}")
+    dialog = BatchAlgorithmDialog(algorithm, iface.mainWindow())
+    dialog.show()
+    panel, context = dialog.mainWidget(), createContext()
+    while panel.batchRowCount() < len(rows):
+        click(panel.btnAdd)
+    for row, values in enumerate(rows):
+        for parameter, value in values.items():
+            column = panel.parameter_to_column[parameter]
+            if parameter.startswith("OUTPUT"):
+                panel.tblParameters.cellWidget(row + 1, column).setValue(str(value))
+            else:
+                panel.wrappers[row][column].setParameterValue(value, context)
+    panel.checkLoadLayersOnCompletion.setChecked(True)
+    click(dialog.runButton())
+
+
+def test_a_batch_that_names_no_file_loads_temporary_results(project, soil, iface):
+    rows = [{"INPUT": soil.id(), "FIELD": field, "CELL_SIZE": 100} for field in ("lead", "arsenic")]
+    run_batch(iface, "kriging", rows)
+    assert {layer.name() for layer in layers_from_top(project)} == {
+        "soil",
+        *(f"{row['FIELD']}: {kind}" for row in rows for kind in ("estimate", "variance")),
+    }
+
+
+def test_a_batch_of_three_fields(project, soil, iface, tmp_path):
+    cutoffs = {"lead": 200, "arsenic": 12, "distance": 300}
+    rows = [
+        {"INPUT": soil.id(), "FIELD": field, "CUTOFF": cutoff, "CELL_SIZE": 40}
+        | {"OUTPUT_PROBABILITY": tmp_path / f"{field}.tif"}
+        for field, cutoff in cutoffs.items()
+    ]
+    run_batch(iface, "indicatorsimulation", rows)
+    layers = {Path(each.source()).stem: each for each in layers_from_top(project) if each != soil}
+    assert layers.keys() == cutoffs.keys()
+    assert len({layer.name() for layer in layers.values()}) == 3
+    samples = read_columns(soil)
+    for field, layer in layers.items():
+        renderer = layer.renderer()
+        assert renderer.type() == "singlebandpseudocolor"
+        assert (renderer.classificationMin(), renderer.classificationMax()) == (0, 1)
+        chances = read_raster(layer.source()).at(samples["x"], samples["y"])[0]
+        assert np.mean((chances > 0.5) == (np.array(samples[field]) > cutoffs[field])) > 0.93
+
+
+def test_a_saved_project_reopens_with_its_styles_and_plots(project, soil, iface, tmp_path):
+    files = {name: str(tmp_path / f"{name}.tif") for name in ("OUTPUT", "OUTPUT_PROBABILITY")}
+    given = {"INPUT": soil, "FIELD": "lead", "CUTOFF": 200, "CELL_SIZE": 60, "ADD_LAYOUT": True}
+    loaded = {
+        name: QgsProcessingOutputLayerDefinition(path, project) for name, path in files.items()
+    }
+    run_dialog(dialog_of("indicatorsimulation", **given, **loaded))
+
+    def appearance():
+        layers = layers_from_top(project)
+        settings = QgsMapSettings()
+        settings.setOutputSize(QSize(300, 220))
+        settings.setExtent(layers[0].extent())
+        pictures = []
+        for layer in layers:
+            settings.setLayers([layer])
+            job = QgsMapRendererSequentialJob(settings)
+            job.start()
+            job.waitForFinished()
+            pictures.append(job.renderedImage())
+        [layout] = project.layoutManager().printLayouts()
+        pages = range(layout.pageCollection().pageCount())
+        pictures += [QgsLayoutExporter(layout).renderPageToImage(page, dpi=40) for page in pages]
+        return [layer.name() for layer in layers], pictures
+
+    names, pictures = appearance()
+    assert len(names) == 3 and len(pictures) > 3
+    assert all(colours_in(picture) > 30 for picture in pictures)
+    assert project.write(str(tmp_path / "study.qgz"))
+    project.clear()
+    for style in tmp_path.glob("*.qml"):
+        style.unlink()  # the project must hold the styles itself
+    assert iface.addProject(str(tmp_path / "study.qgz"))
+    assert appearance() == (names, pictures)
+
+
+def colours_in(picture):
+    rows, columns = range(0, picture.height(), 2), range(0, picture.width(), 2)
+    return len({picture.pixel(column, row) for row in rows for column in columns})

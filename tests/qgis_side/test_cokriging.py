@@ -9,7 +9,7 @@ from qgis.core import QgsProcessingException
 from support import cokriging as cases
 from support.examples import soil_table
 from support.inputs import EXTENT, NORTH, WEST, tag, transformed, write_raster
-from support.layers import point_layer, read_columns, read_raster, read_rows
+from support.layers import csv_layer, point_layer, read_columns, read_raster, read_rows
 
 SOIL = soil_table()
 XY, LEAD, ARSENIC = np.column_stack([SOIL["x"], SOIL["y"]]), SOIL["lead"], SOIL["arsenic"]
@@ -309,3 +309,16 @@ def test_bad_input_gets_a_clear_error(run, soil, tmp_path, algorithm, changes, m
     with pytest.raises(QgsProcessingException, match=message):
         run(algorithm, **parameters)
     assert not (tmp_path / "out.tif").exists()
+
+
+def test_multivariate_simulation_needs_only_its_data_and_its_folder_can_be_skipped(run, examples):
+    soil = csv_layer(examples / "soil.csv", "EPSG:32631")
+    given = {"INPUT": soil, "FIELDS": ["lead", "arsenic"], "CELL_SIZE": 200, "REALIZATIONS": 5}
+    made = run("multivariatesimulation", **given, CUTOFF=200, SEED=1)
+    assert {path.name for path in Path(made["OUTPUT"]).glob("*.tif")} == {"lead.tif", "arsenic.tif"}
+    alone = run(
+        "multivariatesimulation", **given, CUTOFF=200, SEED=1, OUTPUT_PROBABILITY="TEMPORARY_OUTPUT"
+    )
+    assert "OUTPUT" not in alone
+    first, second = (read_raster(each["OUTPUT_PROBABILITY"]).values for each in (made, alone))
+    np.testing.assert_array_equal(first, second)
