@@ -62,10 +62,8 @@ class Menu:
 
     def remove(self) -> None:
         withdraw_offers(self._iface)
-        for window in [
-            *self.windows.values(),
-            *self._iface.mainWindow().findChildren(EngineDialog),
-        ]:
+        engine_dialogs = self._iface.mainWindow().findChildren(EngineDialog)
+        for window in [*self.windows.values(), *engine_dialogs]:
             window.shut_down()
             window.setParent(None)
             window.deleteLater()

@@ -11,7 +11,7 @@ from qgis.PyQt.QtXml import QDomDocument
 
 from ..algorithms.parts.algorithm import Algorithm, Group, icon_path
 from ..core.messages import tr
-from .model_texts import TEXT_KEYS
+from .model_texts import as_text, read_model
 
 _FOLDER = Path(__file__).resolve().parents[1] / "models"
 
@@ -63,10 +63,9 @@ def editable_copy(name: str) -> QgsProcessingModelAlgorithm:
 
 
 def _translated(name: str) -> Any:
+    root, texts = read_model(_FOLDER / f"{name}.model3")
+    for option in texts:
+        option.set("value", tr(option.attrib["value"]))
     document = QDomDocument()
-    document.setContent((_FOLDER / f"{name}.model3").read_text("utf-8"))
-    options = document.elementsByTagName("Option")
-    for option in [options.at(index).toElement() for index in range(options.count())]:
-        if option.attribute("name") in TEXT_KEYS and option.attribute("value"):
-            option.setAttribute("value", tr(option.attribute("value")))
+    document.setContent(as_text(root))
     return QgsXmlUtils.readVariant(document.documentElement())

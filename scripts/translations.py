@@ -10,7 +10,6 @@ import runpy
 from collections.abc import Iterator
 from datetime import datetime, timezone
 from pathlib import Path
-from xml.etree import ElementTree
 
 from babel.messages import Catalog
 from babel.messages.mofile import write_mo
@@ -32,10 +31,8 @@ def texts_in_code(path: Path) -> Iterator[str]:
 
 
 def texts_in_model(path: Path) -> Iterator[str]:
-    keys = runpy.run_path(str(ROOT / "plugin" / "model_texts.py"))["TEXT_KEYS"]
-    for option in ElementTree.parse(path).iter("Option"):
-        if option.get("name") in keys and option.get("value"):
-            yield option.get("value")
+    _, options = runpy.run_path(str(ROOT / "plugin" / "model_texts.py"))["read_model"](path)
+    return (option.get("value") for option in options)
 
 
 def source_texts() -> dict[str, list[str]]:

@@ -15,8 +15,9 @@ def provider():
     return QgsApplication.processingRegistry().providerById("indikrig")
 
 
-def test_every_file_in_algorithms_is_offered_under_its_own_name():
+def test_every_file_in_algorithms_and_models_is_offered_under_its_own_name():
     files = {path.stem for path in (ROOT / "algorithms").glob("*.py")} - {"__init__", "settings"}
+    files |= {path.stem for path in (ROOT / "models").glob("*.model3")}
     assert {algorithm.name() for algorithm in provider().algorithms()} == files
 
 

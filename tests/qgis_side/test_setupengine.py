@@ -1,34 +1,33 @@
 """Nothing is downloaded here: scripts/test builds a whole engine before it runs any test."""
 
+import base64
 import os
 import shutil
-import socket
 import sys
+import threading
+from contextlib import contextmanager
+from http.server import BaseHTTPRequestHandler, HTTPServer
 
 import pytest
-from qgis.core import QgsProcessingException
+from qgis.core import QgsNetworkAccessManager, QgsProcessingException
+from qgis.PyQt.QtNetwork import QNetworkProxy
 
 from indikrig.algorithms.settings import engine_settings
 from indikrig.engine.interpreter import find_interpreter, python_in
 from support.processes import workers_of
 from support.programs import script
 from support.running import Log
+from support.unreachable import unreachable_index, use_index
 
 
 @pytest.fixture
 def damaged(monkeypatch):
     """A private environment that has lost its Python, and a package index that is down."""
     monkeypatch.delenv("INDIKRIG_PYTHON", raising=False)
-    for name in [name for name in os.environ if name.startswith("PIP_")]:
-        monkeypatch.delenv(name)
     folder = engine_settings().environment_folder
     python_in(folder).parent.mkdir(parents=True)
     python_in(folder).symlink_to("/no/such/python")
-    with socket.socket() as deaf:
-        deaf.bind(("127.0.0.1", 0))
-        monkeypatch.setenv("PIP_CONFIG_FILE", os.devnull)
-        monkeypatch.setenv("PIP_INDEX_URL", f"http://127.0.0.1:{deaf.getsockname()[1]}/")
-        monkeypatch.setenv("no_proxy", "127.0.0.1")
+    with unreachable_index(monkeypatch):
         yield folder
     shutil.rmtree(folder)
 
@@ -73,6 +72,49 @@ def test_a_python_without_venv_is_told_what_to_install(run, damaged, tmp_path):
     with pytest.raises(QgsProcessingException, match="(?s)python3-venv.*ensurepip"):
         run("setupengine", PYTHON=python)
     assert is_untouched(damaged)
+
+
+@contextmanager
+def empty_server(requests):
+    """On this machine. It has no page and opens no tunnel, and notes what it was asked."""
+
+    class Handler(BaseHTTPRequestHandler):
+        def do_GET(self):
+            requests.append((self.command, self.headers.get("Proxy-Authorization")))
+            self.send_error(404)
+
+        do_CONNECT = do_GET
+
+    with HTTPServer(("127.0.0.1", 0), Handler) as server:
+        threading.Thread(target=server.serve_forever, daemon=True).start()
+        yield server.server_port
+        server.shutdown()
+
+
+def test_a_python_for_which_there_are_no_packages_is_named(run, damaged, monkeypatch):
+    with empty_server([]) as port:
+        use_index(monkeypatch, f"http://127.0.0.1:{port}/")
+        with pytest.raises(QgsProcessingException, match=r"No release of \w+ .* Python 3\.\d+"):
+            run("setupengine")
+    assert is_untouched(damaged)
+
+
+def test_the_download_goes_through_the_proxy_that_qgis_uses(run, damaged, monkeypatch):
+    for name in [name for name in os.environ if name.lower().endswith("_proxy")]:
+        monkeypatch.delenv(name)
+    network, requests = QgsNetworkAccessManager.instance(), []
+    earlier = QNetworkProxy(network.fallbackProxy())
+    with empty_server(requests) as port:
+        use_index(monkeypatch, f"https://127.0.0.1:{port}/")
+        proxy = QNetworkProxy(QNetworkProxy.ProxyType.HttpProxy, "127.0.0.1", port, "me", "p@s:s")
+        network.setFallbackProxyAndExcludes(proxy, [], [])
+        try:
+            with pytest.raises(QgsProcessingException, match="Behind a proxy") as refusal:
+                run("setupengine")
+        finally:
+            network.setFallbackProxyAndExcludes(earlier, [], [])
+    assert set(requests) == {("CONNECT", "Basic " + base64.b64encode(b"me:p@s:s").decode())}
+    assert "p@s" not in str(refusal.value) and "p%40s" not in str(refusal.value)
 
 
 def test_nothing_is_installed_into_an_interpreter_that_the_user_chose(run, monkeypatch, tmp_path):

@@ -1,0 +1,110 @@
+"""The ready models, against their steps run one by one."""
+
+import json
+from pathlib import Path
+
+import numpy as np
+import processing
+import pytest
+from processing.modeler.ModelerDialog import ModelerDialog
+from qgis.core import QgsApplication, QgsProcessingFeatureSourceDefinition, QgsVectorLayer
+
+from support.desktop import choose, layers_from_top, open_windows, run_dialog
+from support.layers import read_columns, read_raster
+
+SMALL = {"FIELD": "lead", "CUTOFF": 200, "CELL_SIZE": 60, "REALIZATIONS": 20, "SEED": 1}
+
+
+def run_model(name, **parameters):
+    return run_dialog(processing.createAlgorithmDialog(f"indikrig:{name}", parameters))
+
+
+def new_layers(project, *old):
+    return {layer.name(): layer for layer in layers_from_top(project) if layer not in old}
+
+
+def assert_same_values(first, second):
+    np.testing.assert_array_equal(read_raster(first).values, read_raster(second).values)
+
+
+def assert_was_given(model_file, raster):
+    tags = read_raster(raster).tags
+    assert json.loads(tags["INDIKRIG_PARAMETERS"])["MODEL_FILE"] == Path(model_file).name
+    assert rounded(tags["INDIKRIG_SAVED_MODEL"]) == rounded(Path(model_file).read_text())
+
+
+def rounded(model):
+    return json.loads(model, parse_float=lambda number: f"{float(number):.10g}")
+
+
+@pytest.fixture
+def parcels(project, examples):
+    return project.addMapLayer(QgsVectorLayer(str(examples / "parcels.geojson"), "parcels"))
+
+
+def test_risk_assessment(project, soil, parcels, run):
+    # A field of this name must not be taken for the model's own weights.
+    soil.addExpressionField("1", QgsVectorLayer("None?field=weight:int", "", "memory").fields()[0])
+    results = run_model("riskassessment", INPUT=soil, ZONES=parcels, **SMALL)
+    layers = new_layers(project, soil, parcels)
+    assert [(name, layer.renderer().type()) for name, layer in layers.items()] == [
+        ("lead: zones, probability of a mean above 200", "graduatedSymbol"),
+        ("lead: probability above 200", "singlebandpseudocolor"),
+        ("lead: mean (E-type)", "singlebandpseudocolor"),
+        ("lead: 20 realizations", "singlebandpseudocolor"),
+    ]
+    for step in ("variograms", "check", "simulate", "zones"):
+        assert "<img" in Path(results[f"{step}:OUTPUT_HTML"]).read_text("utf-8")
+    assert_was_given(results["variograms:OUTPUT_MODEL"], results["simulate:OUTPUT"])
+
+    alone = run("indicatorsimulation", INPUT=soil, **SMALL)
+    assert_same_values(results["risk:OUTPUT_PROBABILITY"], alone["OUTPUT_PROBABILITY"])
+    zones = run("zonalrisk", INPUT=alone["OUTPUT"], ZONES=parcels)
+    assert read_columns(next(iter(layers.values())))["prob"] == read_columns(zones.layer())["prob"]
+
+
+@pytest.mark.parametrize("given", ["nothing", "a file", "a selection"])
+def test_the_zones_step_runs_whenever_zones_are_given(soil, parcels, given):
+    parcels.selectByIds([1, 2])
+    zones, count = {
+        "nothing": (None, 0),
+        "a file": (parcels.source() + "|layername=parcels", 12),
+        "a selection": (QgsProcessingFeatureSourceDefinition(parcels.id(), True), 2),
+    }[given]
+    needed = ["variograms:OUTPUT_MODEL", "simulate:OUTPUT", "risk:OUTPUT_PROBABILITY"]
+    outputs = dict.fromkeys([*needed, "zones:OUTPUT"], "TEMPORARY_OUTPUT")
+    results = processing.run(
+        "indikrig:riskassessment", {"INPUT": soil, "ZONES": zones, **SMALL, **outputs}
+    )
+    assert len(results.get("zones:OUTPUT", [])) == count
+
+
+def test_krige_with_validation(project, soil, run):
+    results = run_model("krigewithvalidation", INPUT=soil, FIELD="lead", CELL_SIZE=60)
+    residuals, *rasters = new_layers(project, soil).values()
+    assert [layer.name() for layer in rasters] == ["lead: estimate", "lead: variance"]
+    model = results["variogram:OUTPUT_MODEL"]
+    assert_was_given(model, results["krige:OUTPUT"])
+    assert results["CHILD_INPUTS"]["validate"]["MODEL_FILE"] == model
+
+    alone = run("kriging", INPUT=soil, FIELD="lead", CELL_SIZE=60)
+    assert_same_values(results["krige:OUTPUT"], alone["OUTPUT"])
+    validated = run("crossvalidation", INPUT=soil, FIELD="lead")
+    assert read_columns(residuals)["estimate"] == read_columns(validated.layer())["estimate"]
+
+
+@pytest.mark.parametrize("name", ["riskassessment", "krigewithvalidation"])
+def test_a_copy_opens_in_the_designer_whole_and_without_a_file(plugin, name):
+    ready = QgsApplication.processingRegistry().algorithmById(f"indikrig:{name}")
+    choose(plugin, "Edit a copy of a ready model", ready.displayName())
+    [designer] = open_windows(ModelerDialog)
+    assert designer.model().validate() == (True, [])
+    assert designer.model().childAlgorithms().keys() == ready.childAlgorithms().keys()
+    assert designer.model().sourceFilePath() == ""
+    designer.close()
+
+
+def test_the_models_outlast_a_refresh_of_the_toolbox(plugin):
+    plugin.provider.refreshAlgorithms()
+    model = plugin.provider.algorithm("krigewithvalidation")
+    assert model.outputDefinition("krige:OUTPUT") is not None
