@@ -5,11 +5,14 @@ from __future__ import annotations
 from pathlib import Path
 from typing import Any
 
-from qgis.core import QgsProcessingModelAlgorithm, QgsXmlUtils
+from qgis.core import QgsProcessing, QgsProcessingModelAlgorithm, QgsXmlUtils
 from qgis.PyQt.QtGui import QIcon
 from qgis.PyQt.QtXml import QDomDocument
 
 from ..algorithms.parts.algorithm import Algorithm, Group, icon_path
+from ..algorithms.parts.destinations import ask_for_default_outputs
+from ..algorithms.parts.part import Run
+from ..algorithms.results.compatibility import OPTIONAL
 from ..core.messages import tr
 from .model_texts import as_text, read_model
 
@@ -27,6 +30,20 @@ class ReadyModel(QgsProcessingModelAlgorithm):
         super().__init__()
         self._name = name
         self.loadVariant(_translated(name))
+        # What a later step reads must be written, but need not be kept.
+        self._needed = []
+        for output in self.destinationParameterDefinitions():
+            if not output.flags() & OPTIONAL:
+                self._needed.append(output.name())
+                output.setFlags(output.flags() | OPTIONAL)
+
+    def processAlgorithm(self, parameters: dict[str, Any], context: Any, feedback: Any) -> Any:
+        run = Run(self, dict(parameters), context, feedback)
+        ask_for_default_outputs(run)
+        for name in self._needed:
+            if not run.given(name):
+                run.parameters[name] = QgsProcessing.TEMPORARY_OUTPUT
+        return super().processAlgorithm(run.parameters, context, feedback)
 
     def name(self) -> str:
         return self._name

@@ -2,18 +2,16 @@
 
 from __future__ import annotations
 
-from collections.abc import Iterator, Sequence
+from collections.abc import Sequence
 from enum import Enum
 from pathlib import Path
 from typing import Any
 
 from qgis.core import (
-    QgsProcessing,
     QgsProcessingAlgorithm,
     QgsProcessingContext,
     QgsProcessingException,
     QgsProcessingFeedback,
-    QgsProcessingOutputLayerDefinition,
 )
 from qgis.PyQt.QtGui import QIcon
 
@@ -22,7 +20,7 @@ from ...engine import Cancelled, Staging, run_job
 from ..results.layout import add_layout
 from ..settings import engine_settings
 from . import datums
-from .destinations import Destination
+from .destinations import ask_for_default_outputs
 from .order import in_dialog_order
 from .part import Bundle, Part, Run
 
@@ -131,7 +129,7 @@ class Algorithm(QgsProcessingAlgorithm):
 
     def _execute(self, run: Run, log: _Log) -> dict[str, Any]:
         whole = Bundle(None, self.parts())
-        _ask_for_defaults(run, whole)
+        ask_for_default_outputs(run)
         log.span = (0, 5)
         arguments = whole.read(run)
         datums.check_output(run)
@@ -150,32 +148,6 @@ class Algorithm(QgsProcessingAlgorithm):
             log.progress(1)
         self._layout = results.get("layout")
         return finished
-
-
-def _ask_for_defaults(run: Run, whole: Bundle) -> None:
-    """A script that names no output gets those of the dialog, as temporary files.
-
-    A batch row that names none, and loads its results, gets the layers among them.
-    """
-    destinations = list(_destinations(whole))
-    if any(run.given(part.name) for part in destinations):
-        return
-    temporary = QgsProcessing.TEMPORARY_OUTPUT
-    names = [part.name for part in destinations if part.default]
-    layers = {
-        name: QgsProcessingOutputLayerDefinition(temporary, project)
-        for name in names
-        if (project := getattr(run.parameters.get(name), "destinationProject", None)) is not None
-    }
-    run.parameters.update(layers or dict.fromkeys(names, temporary))
-
-
-def _destinations(part: Part) -> Iterator[Destination]:
-    if isinstance(part, Destination):
-        yield part
-    elif isinstance(part, Bundle):
-        for inner in part.parts:
-            yield from _destinations(inner)
 
 
 class _Log:

@@ -14,6 +14,7 @@ from qgis.core import (
     QgsProcessingAlgorithm,
     QgsProcessingContext,
     QgsProcessingOutputDefinition,
+    QgsProcessingOutputLayerDefinition,
     QgsProcessingOutputNumber,
     QgsProcessingOutputString,
     QgsProcessingParameterFileDestination,
@@ -193,6 +194,24 @@ class TextOutput(NumberOutput):
 
     def outputs(self) -> list[QgsProcessingOutputDefinition]:
         return [QgsProcessingOutputString(self.name, self.label)]
+
+
+def ask_for_default_outputs(run: Run) -> None:
+    """A script that names no output gets those of the dialog, as temporary files.
+
+    A batch row that names none, and loads its results, gets the layers among them.
+    """
+    destinations = run.algorithm.destinationParameterDefinitions()
+    if any(run.given(each.name()) for each in destinations):
+        return
+    temporary = QgsProcessing.TEMPORARY_OUTPUT
+    names = [each.name() for each in destinations if each.createByDefault()]
+    layers = {
+        name: QgsProcessingOutputLayerDefinition(temporary, project)
+        for name in names
+        if (project := getattr(run.parameters.get(name), "destinationProject", None)) is not None
+    }
+    run.parameters.update(layers or dict.fromkeys(names, temporary))
 
 
 def _forget(context: QgsProcessingContext, path: str) -> None:

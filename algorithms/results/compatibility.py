@@ -12,6 +12,11 @@ ADVANCED = (
     if Qgis.QGIS_VERSION_INT >= 33600
     else QgsProcessingParameterDefinition.Flag.FlagAdvanced
 )
+OPTIONAL = (
+    Qgis.ProcessingParameterFlag.Optional
+    if Qgis.QGIS_VERSION_INT >= 33600
+    else QgsProcessingParameterDefinition.Flag.FlagOptional
+)
 MILLIMETRES = (
     Qgis.LayoutUnit.Millimeters
     if Qgis.QGIS_VERSION_INT >= 33000

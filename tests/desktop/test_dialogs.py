@@ -91,9 +91,7 @@ def test_a_batch_of_three_fields(project, soil, iface, tmp_path):
 def test_a_saved_project_reopens_with_its_styles_and_plots(project, soil, iface, tmp_path):
     files = {name: str(tmp_path / f"{name}.tif") for name in ("OUTPUT", "OUTPUT_PROBABILITY")}
     given = {"INPUT": soil, "FIELD": "lead", "CUTOFF": 200, "CELL_SIZE": 60, "ADD_LAYOUT": True}
-    loaded = {
-        name: QgsProcessingOutputLayerDefinition(path, project) for name, path in files.items()
-    }
+    loaded = {key: QgsProcessingOutputLayerDefinition(path, project) for key, path in files.items()}
     run_dialog(dialog_of("indicatorsimulation", **given, **loaded))
 
     def appearance():

@@ -7,10 +7,16 @@ import numpy as np
 import processing
 import pytest
 from processing.modeler.ModelerDialog import ModelerDialog
-from qgis.core import QgsApplication, QgsProcessingFeatureSourceDefinition, QgsVectorLayer
+from qgis.core import (
+    QgsApplication,
+    QgsProcessingException,
+    QgsProcessingFeatureSourceDefinition,
+    QgsVectorLayer,
+)
 
 from support.desktop import choose, layers_from_top, open_windows, run_dialog
 from support.layers import read_columns, read_raster
+from support.running import Log
 
 SMALL = {"FIELD": "lead", "CUTOFF": 200, "CELL_SIZE": 60, "REALIZATIONS": 20, "SEED": 1}
 
@@ -71,8 +77,7 @@ def test_the_zones_step_runs_whenever_zones_are_given(soil, parcels, given):
         "a file": (parcels.source() + "|layername=parcels", 12),
         "a selection": (QgsProcessingFeatureSourceDefinition(parcels.id(), True), 2),
     }[given]
-    needed = ["variograms:OUTPUT_MODEL", "simulate:OUTPUT", "risk:OUTPUT_PROBABILITY"]
-    outputs = dict.fromkeys([*needed, "zones:OUTPUT"], "TEMPORARY_OUTPUT")
+    outputs = {"zones:OUTPUT": "TEMPORARY_OUTPUT"}
     results = processing.run(
         "indikrig:riskassessment", {"INPUT": soil, "ZONES": zones, **SMALL, **outputs}
     )
@@ -91,6 +96,18 @@ def test_krige_with_validation(project, soil, run):
     assert_same_values(results["krige:OUTPUT"], alone["OUTPUT"])
     validated = run("crossvalidation", INPUT=soil, FIELD="lead")
     assert read_columns(residuals)["estimate"] == read_columns(validated.layer())["estimate"]
+
+
+def test_a_model_needs_only_its_data_and_reports_a_step_that_fails(soil):
+    results = processing.run("indikrig:riskassessment", {"INPUT": soil, "FIELD": "lead"})
+    assert 0.4 < np.nanmean(read_raster(results["risk:OUTPUT_PROBABILITY"]).values) < 0.6
+    assert Path(results["check:OUTPUT_HTML"]).is_file()
+    log = Log()
+    with pytest.raises(QgsProcessingException):
+        processing.run(
+            "indikrig:krigewithvalidation", {"INPUT": soil, "FIELD": "tin"}, feedback=log
+        )
+    assert "tin" in "".join(log.warnings) and "Traceback" not in "".join(log.lines)
 
 
 @pytest.mark.parametrize("name", ["riskassessment", "krigewithvalidation"])
