@@ -29,4 +29,4 @@ def run(oldest: dict[str, str]) -> None:
 
 
 def _release(version: str) -> list[int]:
-    return [int(number) for number in re.findall(r"\d+", version)[:2]]
+    return [int(number) for number in re.findall(r"\d+", version)[:3]]
