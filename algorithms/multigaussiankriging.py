@@ -23,8 +23,8 @@ class MultiGaussianKriging(parts.Algorithm):
             "It needs one variogram, that of the normal scores, and so is steadier than indicator "
             "kriging where samples are few. It assumes that high and low values are equally "
             "continuous, which “Bi-Gaussian check” tests.\n\n"
-            "The probability and the mean are exact. The stored distribution holds them at its "
-            "thresholds, so give more of those for finer quantiles."
+            "The probability and the mean are exact. The stored distribution has one band "
+            "per threshold, so give more of those for finer quantiles."
         )
 
     def keywords(self) -> str:

@@ -15,6 +15,7 @@ from typing import Any, Callable, Protocol
 
 _translator: Callable[[str], str] = str
 _language = "en"
+_NARROW_SPACE = "\u202f"
 
 
 def set_translator(translator: Callable[[str], str], language: str = "en") -> None:
@@ -28,11 +29,19 @@ def language() -> str:
     return _language
 
 
+def written(value: Any, format_spec: str) -> str:
+    """As `format`, with thousands and percentages as the user's language has them."""
+    text = format(value, format_spec)
+    if "," in format_spec and _language != "en":  # where 2,640 reads as a decimal
+        text = text.replace(",", _NARROW_SPACE)
+    if format_spec.endswith("%") and _language in ("es", "fr"):
+        text = text.replace("%", _NARROW_SPACE + "%")
+    return text
+
+
 class _Formatter(string.Formatter):
     def format_field(self, value: Any, format_spec: str) -> str:
-        """Outside English, 2,640 reads as a decimal, so a narrow space groups the digits."""
-        text = format(value, format_spec)
-        return text.replace(",", "\u202f") if "," in format_spec and _language != "en" else text
+        return written(value, format_spec)
 
 
 def tr(template: str, /, **values: Any) -> str:

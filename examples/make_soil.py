@@ -49,16 +49,16 @@ def write_samples() -> None:
 
 
 def write_parcels() -> None:
-    """Four by three fields, whose inner corners are moved at random."""
-    corners = np.stack(np.meshgrid(np.linspace(0, WIDTH, 5), np.linspace(HEIGHT, 0, 4)), -1)
-    shifts = np.random.default_rng(3).uniform(-170, 170, corners.shape)
+    """Eight by six fields, whose inner corners are moved at random."""
+    corners = np.stack(np.meshgrid(np.linspace(0, WIDTH, 9), np.linspace(HEIGHT, 0, 7)), -1)
+    shifts = np.random.default_rng(3).uniform(-80, 80, corners.shape)
     shifts[:, [0, -1], 0] = shifts[[0, -1], :, 1] = 0
     corners = (corners + shifts + [EAST, NORTH]).round()
     features = []
-    for row, column in np.ndindex(3, 4):
+    for row, column in np.ndindex(6, 8):
         ring = corners[row + np.array([0, 1, 1, 0, 0]), column + np.array([0, 0, 1, 1, 0])]
         geometry = {"type": "Polygon", "coordinates": [ring.tolist()]}
-        name = {"name": f"{'ABC'[row]}{column + 1}"}
+        name = {"name": f"{'ABCDEF'[row]}{column + 1}"}
         features.append({"type": "Feature", "properties": name, "geometry": geometry})
     crs = {"type": "name", "properties": {"name": "urn:ogc:def:crs:EPSG::32631"}}
     collection = {"type": "FeatureCollection", "crs": crs, "features": features}

@@ -6,11 +6,11 @@ from typing import Any
 
 from ..core.bigaussian import match_latent_model
 from ..core.kriging.fitting import fit_linear_models
-from ..core.messages import InputError, stage, tr
+from ..core.messages import stage, tr
 from ..core.samples import Samples
 from ..core.variograms import fit_indicator_model
 from . import inputs
-from .indicators import read_method_model, read_method_thresholds
+from .indicators import check_split, read_method_model, read_method_thresholds
 from .indicators.soft import within_limits
 from .outputs import Outputs, job
 from .variography import plan_sweeps, report_indicator_variograms
@@ -36,15 +36,7 @@ def run(
     data = within_limits(inputs.read_samples(samples, {"target_crs": target_crs}))
     outputs.report.about(data)
     limits = read_method_thresholds(model, thresholds, cutoff, data)
-    low, high = float(data.samples.values.min()), float(data.samples.values.max())
-    if not ((limits >= low) & (limits < high)).any():
-        raise InputError(
-            "No threshold splits the values of “{field}”, which run from {low:g} to {high:g}. "
-            "Choose thresholds in that range, or leave them empty.",
-            field=data.field,
-            low=low,
-            high=high,
-        )
+    check_split(limits, data)
     with stage(0, 0.7):
         used = read_method_model(model, limits, data, outputs, _METHODS[fit], linear=True)
     sweeps = plan_sweeps(

@@ -48,7 +48,7 @@ def run(
     name = tr(
         "{field}: zones, probability of a mean above {cutoff:g}", field=stack.field, cutoff=cutoff
     )
-    outputs.features("OUTPUT", name, columns, "prob", styles.PROBABILITY)
+    outputs.features("OUTPUT", name, columns, "prob", styles.PROBABILITY, rank=2)
     solid = stack.site.grid.levels is not None
     report_zones(outputs.report, _names(zones), columns, stack.field, cutoff, solid)
 

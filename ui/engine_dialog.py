@@ -40,6 +40,7 @@ def show_engine_dialog(iface: Any) -> EngineDialog:
     dialog = iface.mainWindow().findChild(EngineDialog) or EngineDialog(iface)
     dialog.show_state()
     dialog.show()
+    dialog.resize(dialog.width(), dialog.heightForWidth(dialog.width()))
     dialog.raise_()
     return dialog
 
@@ -60,6 +61,7 @@ class EngineDialog(QDialog):
         self.cancel_button = _button(tr("Cancel"), self._cancel)
         self.log = QPlainTextEdit()
         self.log.setReadOnly(True)
+        self.log.setMinimumHeight(7 * self.fontMetrics().height())
         self.log.hide()
 
         self.set_up_button = _button("", self.set_up)
@@ -169,6 +171,7 @@ class EngineDialog(QDialog):
         def done(result: Any) -> None:
             if then is not None:
                 then(result)
+            self.log.hide()
             show_engine_dialog(self._iface)
 
         withdraw_offers(self._iface)
@@ -212,7 +215,9 @@ def _describe_engine() -> tuple[bool, str]:
     if os.environ.get("INDIKRIG_PYTHON"):
         return True, tr("The INDIKRIG_PYTHON variable chooses {python}.", python=found.path)
     if found == private_interpreter(settings):
-        return True, tr("It is the private one in {folder}.", folder=str(settings.home))
+        return True, tr(
+            "It lives in your QGIS profile. The algorithms are in the Processing Toolbox."
+        )
     return True, tr("IndiKrig computes with {python}.", python=found.path)
 
 

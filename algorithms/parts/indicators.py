@@ -38,7 +38,7 @@ def categorical() -> Part:
 def shared_methods() -> dict[str, str]:
     return {
         "direct": tr("Direct"),
-        "median": tr("Median"),
+        "median": tr("Median indicator"),
         "adjacent": tr("Adjacent cokriging"),
         "full": tr("Full cokriging"),
     }

@@ -4,7 +4,7 @@ from __future__ import annotations
 
 from typing import Any
 
-from qgis.core import Qgis, QgsField, QgsProcessingParameterDefinition, QgsUnitTypes
+from qgis.core import Qgis, QgsField, QgsProcessingParameterDefinition, QgsUnitTypes, QgsWkbTypes
 from qgis.PyQt import QtCore
 
 ADVANCED = (
@@ -16,6 +16,11 @@ OPTIONAL = (
     Qgis.ProcessingParameterFlag.Optional
     if Qgis.QGIS_VERSION_INT >= 33600
     else QgsProcessingParameterDefinition.Flag.FlagOptional
+)
+POLYGONS = (
+    Qgis.GeometryType.Polygon
+    if Qgis.QGIS_VERSION_INT >= 33000
+    else QgsWkbTypes.GeometryType.PolygonGeometry
 )
 MILLIMETRES = (
     Qgis.LayoutUnit.Millimeters

@@ -19,6 +19,8 @@ from qgis.core import (
 from qgis.PyQt import sip
 from qgis.PyQt.QtGui import QColor
 
+from .order import stack
+
 # QGIS owns each post-processor, but its Python half lives only while Python refers to it.
 _alive: list[_Finisher] = []
 
@@ -44,7 +46,7 @@ class _Finisher(QgsProcessingLayerPostProcessorInterface):
     def __init__(self, result: dict[str, Any]) -> None:
         super().__init__()
         self.rank, self.style = result["rank"], result.get("style")
-        self.layer_id: str | None = None
+        self.layer_id = ""
 
     def postProcessLayer(
         self, layer: QgsMapLayer, context: QgsProcessingContext, feedback: QgsProcessingFeedback
@@ -56,26 +58,15 @@ class _Finisher(QgsProcessingLayerPostProcessorInterface):
             layer.loadDefaultStyle()  # the .qml beside a raster, which Processing passes over
         if context.project() is not None:
             loading = [each.postProcessor() for each in context.layersToLoadOnCompletion().values()]
-            siblings = [each for each in loading if isinstance(each, _Finisher)]
-            for finisher in sorted(siblings, key=lambda each: -each.rank):
-                finisher._sink_below(siblings, context.project().layerTreeRoot())
-
-    def _sink_below(self, siblings: list[_Finisher], root: Any) -> None:
-        """QGIS 3.22 stacks results by path, and 3.40 upside down where a layer is selected."""
-        node = root.findLayer(self.layer_id or "")
-        above = {f.layer_id for f in siblings if f.layer_id and f.rank > self.rank}
-        if node is None or not above:
-            return
-        group = node.parent()
-        ids = [getattr(child, "layerId", str)() for child in group.children()]
-        place = max((index for index, id_ in enumerate(ids) if id_ in above), default=-1)
-        if place > ids.index(self.layer_id):
-            group.insertChildNode(place + 1, node.clone())
-            group.removeChildNode(node)
+            loaded = [each for each in loading if isinstance(each, _Finisher) and each.layer_id]
+            loaded.sort(key=lambda each: -each.rank)
+            stack(context.project().layerTreeRoot(), [each.layer_id for each in loaded])
 
 
-def style_features(layer: QgsVectorLayer, column: str, stops: list, classes: list[str]) -> None:
-    """Colour features by `column`: one class around each (value, colour) stop."""
+def style_features(
+    layer: QgsVectorLayer, column: str, colours: list[str], breaks: list[float], classes: list[str]
+) -> None:
+    """Colour features by `column`: one colour per named class, or per span between `breaks`."""
 
     def symbol(colour: str) -> QgsSymbol:
         made = QgsSymbol.defaultSymbol(layer.geometryType())
@@ -86,15 +77,14 @@ def style_features(layer: QgsVectorLayer, column: str, stops: list, classes: lis
         return
     column = column if layer.fields().lookupField(column) >= 0 else column[:10]  # in a shapefile
     if classes:
-        categories = [QgsRendererCategory(n, symbol(c), n) for n, (_, c) in zip(classes, stops)]
+        categories = [QgsRendererCategory(n, symbol(c), n) for n, c in zip(classes, colours)]
         layer.setRenderer(QgsCategorizedSymbolRenderer(column, categories))
         return
-    middles = [(low + high) / 2 for (low, _), (high, _) in zip(stops, stops[1:])]
-    labels = [f"{low:.3g} – {high:.3g}" for low, high in zip(middles, middles[1:])]
-    labels = [f"≤ {middles[0]:.3g}", *labels, f"> {middles[-1]:.3g}"]
-    edges = [-1e300, *middles, 1e300]
+    labels = [f"{low:g} – {high:g}" for low, high in zip(breaks, breaks[1:])]
+    labels = [f"≤ {breaks[0]:g}", *labels, f"> {breaks[-1]:g}"]
+    edges = [-1e300, *breaks, 1e300]
     ranges = [
         QgsRendererRange(low, high, symbol(colour), label)
-        for low, high, (_, colour), label in zip(edges, edges[1:], stops, labels)
+        for low, high, colour, label in zip(edges, edges[1:], colours, labels)
     ]
     layer.setRenderer(QgsGraduatedSymbolRenderer(column, ranges))

@@ -40,8 +40,7 @@ class Model:
         models = cls.parse_several(text)
         if len(models) > 1:
             raise InputError(
-                "The text holds {count} models, but one is needed here. "
-                "Only indicator methods take several, separated by |.",
+                "The text holds {count} models, separated by |, but one is needed here.",
                 count=len(models),
             )
         return models[0]

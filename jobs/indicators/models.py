@@ -65,6 +65,18 @@ def read_method_thresholds(
     return chosen
 
 
+def check_split(limits: np.ndarray, data: Survey) -> None:
+    low, high = float(data.samples.values.min()), float(data.samples.values.max())
+    if not ((limits >= low) & (limits < high)).any():
+        raise InputError(
+            "No threshold splits the values of “{field}”, which run from {low:g} to {high:g}. "
+            "Choose thresholds in that range, or leave them empty.",
+            field=data.field,
+            low=low,
+            high=high,
+        )
+
+
 def read_method_model(
     model: dict[str, Any],
     thresholds: np.ndarray,

@@ -49,7 +49,7 @@ def warn_of_censoring(data: Survey, thresholds: np.ndarray) -> None:
         warn(
             "{count} samples are known only to be below or above a limit, and so say nothing at "
             "the thresholds {thresholds}. The probabilities there rest on the other samples, and "
-            "are biased. Choose thresholds within the limits.",
+            "are biased. Choose thresholds in the range that was measured exactly.",
             count=int(silent.any(axis=0).sum()),
             thresholds=", ".join(f"{t:.6g}" for t in thresholds[silent.any(axis=1)]),
         )

@@ -77,6 +77,7 @@ class Outputs:
         style: Style = VALUES,
         points: np.ndarray | None = None,
         crs: CRS | None = None,
+        rank: int = 100,
     ) -> None:
         """Fill a `parts.FeatureOutput`: one value per input row, or per new point of `points`.
 
@@ -84,10 +85,12 @@ class Outputs:
         """
         if not self.wants(name):
             return
-        result = {"name": layer_name, "rank": 100, "columns": dict(columns), "style": None}
+        result = {"name": layer_name, "rank": rank, "columns": dict(columns), "style": None}
         if coloured_by is not None:
-            stops = style.stops(np.asarray([] if style.classes else columns[coloured_by], float))
-            result["style"] = {"column": coloured_by, "stops": stops, "classes": style.classes}
+            values = np.asarray([] if style.classes else columns[coloured_by], float)
+            colours, breaks = style.graded(values)
+            grades = {"colours": colours, "breaks": breaks, "classes": style.classes}
+            result["style"] = {"column": coloured_by, **grades}
         if points is not None:
             result.update(coordinates=points, crs=crs and crs.to_wkt(version="WKT2_2019"))
         self.results[name] = result

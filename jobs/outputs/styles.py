@@ -2,11 +2,14 @@
 
 from __future__ import annotations
 
+import math
 from collections.abc import Sequence
 from dataclasses import dataclass
 from xml.etree.ElementTree import Element, SubElement, indent, tostring  # nosec B405: only writes
 
 import numpy as np
+
+from ..inputs.grids import round_up
 
 # Viridis, Magma and Cividis (CC0), and ColorBrewer's PuOr (Cynthia Brewer, Apache 2.0).
 _VIRIDIS = "440154 472d7b 3b528b 2c728e 21918c 28ae80 5ec962 addc30 fde725"
@@ -15,6 +18,7 @@ _CIVIDIS = "00224e 1a386f 434e6c 61656f 7d7c78 9b9476 bcae6c dec958 fee838"
 _PURPLE_ORANGE = "542788 8073ac b2abd2 d8daeb f7f7f7 fee0b6 fdb863 e08214 b35806"
 # Paul Tol's muted scheme, which stays distinct under colour blindness.
 _CLASSES = "cc6677 332288 ddcc77 117733 88ccee 882255 44aa99 999933 aa4499 bbbbbb"
+_MOST_GRADES = 8
 
 
 @dataclass(frozen=True)
@@ -36,6 +40,20 @@ class Style:
             high = max(abs(low), abs(high))
             low = -high
         return list(zip(np.linspace(low, high, len(colours)).tolist(), colours))
+
+    def graded(self, values: np.ndarray) -> tuple[list[str], list[float]]:
+        """Colours for features, and the round numbers at which they change."""
+        places, colours = zip(*self.stops(values))
+        if self.classes:
+            return list(colours), []
+        low, high = places[0], places[-1]
+        step = round_up((high - low) / _MOST_GRADES)
+        multiples = range(math.floor(low / step + 1e-6) + 1, math.ceil(high / step - 1e-6))
+        breaks = [float(f"{multiple * step:.12g}") for multiple in multiples]
+        channels = np.array([list(bytes.fromhex(colour[1:])) for colour in colours]).T
+        spread = np.linspace(low, high, len(breaks) + 1)
+        mixed = np.array([np.interp(spread, places, channel) for channel in channels]).T
+        return ["#" + bytes(row).hex() for row in mixed.round().astype(np.uint8)], breaks
 
 
 VALUES = Style(_VIRIDIS)

@@ -9,7 +9,7 @@ from dataclasses import dataclass
 from numbers import Integral, Real
 from typing import TYPE_CHECKING, Any, Callable
 
-from ...core.messages import language
+from ...core.messages import written
 
 if TYPE_CHECKING:
     from matplotlib.figure import Figure
@@ -52,8 +52,8 @@ def shown(cell: Any) -> str:
 
 
 def grouped(number: float) -> str:
-    """A whole number with its thousands apart. In most languages a comma would be decimal."""
-    return f"{number:,.0f}".replace(",", "," if language() == "en" else "\N{NARROW NO-BREAK SPACE}")
+    """A whole number with its thousands apart."""
+    return written(number, ",.0f")
 
 
 def legend_columns(labels: Sequence[str], inches: float) -> int:

@@ -102,8 +102,9 @@ def _global_columns(
         )
     report.text(
         tr(
-            "Residuals of correlation r give variables of correlation a + b r. The samples set a. "
-            "b falls as the two variograms differ, and as the samples grow denser."
+            "Residuals of correlation r give variables of correlation a + b r. The term a comes "
+            "from the samples. The slope b falls as the two variograms differ, and as the samples "
+            "grow denser."
         )
     )
     shown = {"a": a, "b": b, tr("r needed"): wanted, tr("r used"): used}

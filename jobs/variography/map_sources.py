@@ -93,7 +93,7 @@ def map_of_raster(
         )
     values[known], quantity = _raster_values(values[known], raster.name, transform, threshold)
     count = count or _count(min(max(values.shape) / 3, _AUTOMATIC_SIDE / 3))
-    note("The map has {count} lags of {lag:.6g} to each side.", count=count, lag=step * width)
+    note("The map has {count} lags of {lag:g} to each side.", count=count, lag=step * width)
     found = grid_variogram_map(values, count, step * width, step * height)
     centre = (west + east) / 2, (south + north) / 2
     site = _site(*centre, step * grid.cell_width, step * grid.cell_height, count, raster.crs)

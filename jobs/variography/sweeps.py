@@ -147,8 +147,8 @@ def affordable_rows(points: np.ndarray, reach: float, budget: float, quiet: bool
     kept = int(count * math.sqrt(budget / pairs))
     if not quiet:
         note(
-            "The samples form some {pairs:.1e} pairs within {reach:g}, so a random {kept:,} of "
-            "them are used. Shorter or fewer lags would use more.",
+            "The samples form some {pairs:.1e} pairs within {reach:g}, so only {kept:,} random "
+            "samples are used. Shorter or fewer lags would use more.",
             pairs=float(pairs),
             reach=reach,
             kept=kept,

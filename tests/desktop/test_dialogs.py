@@ -98,7 +98,7 @@ def test_a_saved_project_reopens_with_its_styles_and_plots(project, soil, iface,
         layers = layers_from_top(project)
         settings = QgsMapSettings()
         settings.setOutputSize(QSize(300, 220))
-        settings.setExtent(layers[0].extent())
+        settings.setExtent(layers[-1].extent())
         pictures = []
         for layer in layers:
             settings.setLayers([layer])

@@ -112,7 +112,7 @@ def test_removing_asks_first(dialog, answer):
 
 def test_the_example_leads_to_a_probability_map(plugin, iface, project):
     choose(plugin, "Load the example")
-    assert [layer.featureCount() for layer in layers_from_top(project)] == [200, 12]
+    assert [layer.featureCount() for layer in layers_from_top(project)] == [200, 48]
     assert iface.mapCanvas().extent().contains(layers_from_top(project)[0].extent())
 
     def run_and_close():
@@ -122,7 +122,12 @@ def test_the_example_leads_to_a_probability_map(plugin, iface, project):
 
     QTimer.singleShot(300, run_and_close)
     click(offers(iface)["Open “Indicator simulation”"])
-    assert "lead: probability above 200" in [layer.name() for layer in layers_from_top(project)]
+    assert [layer.name() for layer in layers_from_top(project)] == [
+        "Soil samples (synthetic)",
+        "Parcels (synthetic)",
+        "lead: probability above 200",
+        "lead: 100 realizations",
+    ]
 
 
 def test_the_manual_follows_its_links(plugin):

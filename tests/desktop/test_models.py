@@ -54,8 +54,8 @@ def test_risk_assessment(project, soil, parcels, run):
     results = run_model("riskassessment", INPUT=soil, ZONES=parcels, **SMALL)
     layers = new_layers(project, soil, parcels)
     assert [(name, layer.renderer().type()) for name, layer in layers.items()] == [
-        ("lead: zones, probability of a mean above 200", "graduatedSymbol"),
         ("lead: probability above 200", "singlebandpseudocolor"),
+        ("lead: zones, probability of a mean above 200", "graduatedSymbol"),
         ("lead: mean (E-type)", "singlebandpseudocolor"),
         ("lead: 20 realizations", "singlebandpseudocolor"),
     ]
@@ -66,7 +66,10 @@ def test_risk_assessment(project, soil, parcels, run):
     alone = run("indicatorsimulation", INPUT=soil, **SMALL)
     assert_same_values(results["risk:OUTPUT_PROBABILITY"], alone["OUTPUT_PROBABILITY"])
     zones = run("zonalrisk", INPUT=alone["OUTPUT"], ZONES=parcels)
-    assert read_columns(next(iter(layers.values())))["prob"] == read_columns(zones.layer())["prob"]
+    loaded = list(layers.values())[1]
+    assert read_columns(loaded)["prob"] == read_columns(zones.layer())["prob"]
+    legend = [each.label() for each in loaded.renderer().ranges()]
+    assert legend == ["≤ 0.2", "0.2 – 0.4", "0.4 – 0.6", "0.6 – 0.8", "> 0.8"]
 
 
 @pytest.mark.parametrize("given", ["nothing", "a file", "a selection"])
@@ -74,7 +77,7 @@ def test_the_zones_step_runs_whenever_zones_are_given(soil, parcels, given):
     parcels.selectByIds([1, 2])
     zones, count = {
         "nothing": (None, 0),
-        "a file": (parcels.source() + "|layername=parcels", 12),
+        "a file": (parcels.source() + "|layername=parcels", 48),
         "a selection": (QgsProcessingFeatureSourceDefinition(parcels.id(), True), 2),
     }[given]
     outputs = {"zones:OUTPUT": "TEMPORARY_OUTPUT"}

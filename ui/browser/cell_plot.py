@@ -41,7 +41,8 @@ class CellPlot(Plot):
         name = str(stack.facts.get("field", tr("Value")))
         is_cdf = stack.kind == tags.DISTRIBUTION
         values = np.array(stack.facts["thresholds"]) if is_cdf else cell.values
-        marks = [(tr("On the map"), series_colour(self.palette(), 1), values[item])]
+        current = tr("This band") if is_cdf else tr("Realization {number}", number=item + 1)
+        marks = [(current, series_colour(self.palette(), 1), values[item])]
         if cutoff is not None:
             marks.append((tr("Cutoff"), ink(self.palette()), cutoff))
         bounds = legend(painter, self.palette(), QRectF(self.rect()), [mark[:2] for mark in marks])
@@ -93,7 +94,7 @@ def summary(stack: Stack, cell: Cell, cutoff: float | None) -> str:
     ranks = (np.arange(values.size) + 0.5) / values.size  # Hazen's rule, as in “Risk maps”
     low, median, high = np.interp([0.1, 0.5, 0.9], ranks, np.sort(values))
     lines = [
-        tr("Mean {mean:.4g}, deviation {spread:.3g}", mean=values.mean(), spread=values.std()),
+        tr("Mean {mean:.4g}, SD {spread:.3g}", mean=values.mean(), spread=values.std()),
         f"P10 {low:.4g}   P50 {median:.4g}   P90 {high:.4g}",
     ]
     if cutoff is not None:

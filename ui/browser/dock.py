@@ -222,8 +222,9 @@ def _number(text: str) -> float | None:
 def _marker(canvas: Any) -> QgsVertexMarker:
     marker = QgsVertexMarker(canvas)
     marker.setIconType(QgsVertexMarker.IconType.ICON_BOX)
-    marker.setColor(QColor("#ff2d55"))
-    marker.setIconSize(14)
-    marker.setPenWidth(3)
+    marker.setColor(QColor("black"))  # with the fill, it shows on dark and on pale ramps
+    marker.setFillColor(QColor("white"))
+    marker.setIconSize(11)
+    marker.setPenWidth(2)
     marker.hide()
     return marker
