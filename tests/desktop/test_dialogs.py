@@ -14,7 +14,7 @@ from qgis.core import (
 )
 from qgis.PyQt.QtCore import QSize
 
-from support.desktop import click, layers_from_top, run_dialog
+from support.desktop import click, layers_from_top, run_dialog, until
 from support.layers import read_columns, read_raster
 
 
@@ -57,6 +57,7 @@ def run_batch(iface, name, rows):
                 panel.wrappers[row][column].setParameterValue(value, context)
     panel.checkLoadLayersOnCompletion.setChecked(True)
     click(dialog.runButton())
+    until(dialog.runButton().isEnabled)  # newer QGIS runs the rows in the background
 
 
 def test_a_batch_that_names_no_file_loads_temporary_results(project, soil, iface):
