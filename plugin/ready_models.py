@@ -36,6 +36,8 @@ class ReadyModel(QgsProcessingModelAlgorithm):
             if not output.flags() & OPTIONAL:
                 self._needed.append(output.name())
                 output.setFlags(output.flags() | OPTIONAL)
+        # Newer QGIS reads the file's empty default as none, and would preselect the first field.
+        self.parameterDefinition("FIELD").setGuiDefaultValueOverride("")
 
     def processAlgorithm(self, parameters: dict[str, Any], context: Any, feedback: Any) -> Any:
         run = Run(self, dict(parameters), context, feedback)

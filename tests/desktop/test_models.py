@@ -9,6 +9,7 @@ import pytest
 from processing.modeler.ModelerDialog import ModelerDialog
 from qgis.core import (
     QgsApplication,
+    QgsFeatureRequest,
     QgsProcessingException,
     QgsProcessingFeatureSourceDefinition,
     QgsVectorLayer,
@@ -105,12 +106,11 @@ def test_a_model_needs_only_its_data_and_reports_a_step_that_fails(soil):
     results = processing.run("indikrig:riskassessment", {"INPUT": soil, "FIELD": "lead"})
     assert 0.4 < np.nanmean(read_raster(results["risk:OUTPUT_PROBABILITY"]).values) < 0.6
     assert Path(results["check:OUTPUT_HTML"]).is_file()
-    log = Log()
-    with pytest.raises(QgsProcessingException):
-        processing.run(
-            "indikrig:krigewithvalidation", {"INPUT": soil, "FIELD": "tin"}, feedback=log
-        )
-    assert "tin" in "".join(log.warnings) and "Traceback" not in "".join(log.lines)
+    log, too_few = Log(), {"INPUT": soil.materialize(QgsFeatureRequest().setLimit(2))}
+    with pytest.raises(QgsProcessingException) as failure:
+        processing.run("indikrig:krigewithvalidation", {**too_few, "FIELD": "lead"}, feedback=log)
+    said = "".join([*log.lines, str(failure.value)])  # releases differ in where they say it
+    assert "at least 3 are needed" in said and "Traceback" not in said
 
 
 @pytest.mark.parametrize("name", ["riskassessment", "krigewithvalidation"])
