@@ -17,6 +17,7 @@ from qgis.core import (
     QgsProviderRegistry,
 )
 
+from ...core.messages import tr
 from ...engine import Staging
 from ..results.compatibility import ADVANCED, is_null
 
@@ -53,7 +54,8 @@ class Run:
 
     def label(self, name: str) -> str:
         """A parameter as messages name it: as in the dialog, and as in scripts."""
-        return f"“{self.algorithm.parameterDefinition(name).description()}” ({name})"
+        label = self.algorithm.parameterDefinition(name).description()
+        return tr("“{label}” ({name})", label=label, name=name)
 
     def record_source(self, layer: QgsMapLayer) -> None:
         """Remember a layer's file, so that no output replaces it."""

@@ -79,7 +79,10 @@ def lags(advanced: bool = False) -> Part:
             optional(
                 "VERTICAL_BANDWIDTH",
                 tr("3-D: vertical bandwidth (automatic if empty)"),
-                tr("How far a pair may lie above or below the axis: a quarter of the third range."),
+                tr(
+                    "How far a pair may lie above or below the axis. By default a quarter of the "
+                    "third range."
+                ),
             ),
             optional(
                 "VERTICAL_LAG",

@@ -60,7 +60,7 @@ def upscale(
     if not basis:
         raise InputError(
             "The model is a pure nugget, which averages out: blocks of points would not vary at "
-            "all. Give the size of the samples, or a model with a structure."
+            "all. Give the support of the samples, or a model with a structure."
         )
     if isinstance(model, Coregionalization):
         return Coregionalization(basis, matrices, model.names)

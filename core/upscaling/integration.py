@@ -98,7 +98,7 @@ def stretched(structure: Structure, growth: np.ndarray) -> Structure:
     if ranges.min() <= 0:
         raise InputError(
             "The samples are longer than the range of {structure}, so that cannot be their model. "
-            "Check the size of the samples.",
+            "Check the support of the samples.",
             structure=Model((structure,)).text().partition(" ")[2],
         )
     return with_ranges(structure, ranges, 12)
