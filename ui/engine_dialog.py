@@ -40,6 +40,7 @@ def show_engine_dialog(iface: Any) -> EngineDialog:
     dialog = iface.mainWindow().findChild(EngineDialog) or EngineDialog(iface)
     dialog.show_state()
     dialog.show()
+    dialog.layout().activate()
     dialog.resize(dialog.width(), dialog.heightForWidth(dialog.width()))
     dialog.raise_()
     return dialog

@@ -26,9 +26,12 @@ def stack(root: Any, layer_ids: list[str]) -> None:
     while end < len(children) and _is_see_through(children[end]):
         end += 1
     if children[end - len(opaque) : end] != opaque:
-        group.insertChildNodes(end, [node.clone() for node in opaque])
-        for node in opaque:
-            group.removeChildNode(node)
+        moved = [node.clone() for node in opaque]
+        group.insertChildNodes(end, moved)
+        for old, new in zip(opaque, moved):
+            group.removeChildNode(old)
+            new.setExpanded(False)  # the panel opens a legend only when this changes
+            new.setExpanded(True)
 
 
 def _is_see_through(node: Any) -> bool:

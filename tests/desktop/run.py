@@ -31,6 +31,7 @@ def main(arguments):
         status = folder / "status"
         environment = installed_in(folder / "qgis", folder / "plugins")
         environment["QT_QPA_PLATFORM"] = "xcb"  # the desktop crashes off screen
+        environment.setdefault("INDIKRIG_LANGUAGE", "en")  # the plugin loads before any conftest
         environment["DESKTOP_TESTS"] = json.dumps(
             {"arguments": arguments, "site": sysconfig.get_path("purelib"), "status": str(status)}
         )

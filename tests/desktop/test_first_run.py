@@ -6,14 +6,14 @@ import sys
 import pytest
 from processing.core.ProcessingConfig import ProcessingConfig
 from qgis.gui import QgsProcessingAlgorithmDialogBase
-from qgis.PyQt.QtCore import QTimer
+from qgis.PyQt.QtCore import QPoint, QTimer, QUrl
 from qgis.PyQt.QtWidgets import QApplication, QFileDialog, QMessageBox
 
 from indikrig.algorithms.settings import engine_settings
 from indikrig.engine.interpreter import python_in
 from indikrig.ui.engine_dialog import EngineDialog
 from indikrig.ui.manual import Manual
-from support.desktop import choose, click, layers_from_top, offers, open_windows, until
+from support.desktop import choose, click, layers_from_top, offers, open_windows, settle, until
 from support.processes import workers_of
 from support.programs import script
 from support.unreachable import unreachable_index
@@ -134,6 +134,8 @@ def test_the_manual_follows_its_links(plugin):
     choose(plugin, "Manual")
     [manual] = open_windows(Manual)
     assert manual.pages.toPlainText().startswith("Tutorial")
-    manual.pages.anchorClicked.emit(type(manual.pages.source())("risk.md"))
-    assert manual.pages.toPlainText().startswith("Risk")
+    assert manual.pages.document().resource(2, QUrl("images/tutorial-map.png")).width() > 500
+    manual.pages.anchorClicked.emit(QUrl("reference.md#zonal-risk"))
+    settle()
+    assert manual.pages.cursorForPosition(QPoint(60, 8)).block().text() == "Zonal risk"
     manual.close()
