@@ -16,7 +16,6 @@ from ...core.bigaussian.check import splitting
 from ...core.distributions import Histogram
 from ...core.models import Model
 from ...core.variograms import (
-    Direction,
     Variogram,
     experimental_indicator_variograms,
     experimental_variograms,
@@ -108,7 +107,7 @@ def _panels(sweeps: Sequence[Sweep], found: Sequence[list[Variogram]]) -> list[d
             "series": [
                 {
                     "label": sweep.label(each.direction),
-                    "axes": _axes(sweep, each.direction),
+                    "axes": sweep.axes(each.direction),
                     "distances": each.distances,
                     "pairs": each.pairs,
                     "values": np.atleast_2d(each.values),
@@ -118,10 +117,3 @@ def _panels(sweeps: Sequence[Sweep], found: Sequence[list[Variogram]]) -> list[d
         }
         for sweep, variograms in zip(sweeps, found)
     ]
-
-
-def _axes(sweep: Sweep, direction: Direction) -> np.ndarray:
-    """The unit vectors over which a model is averaged to compare with this direction."""
-    around = direction.takes_every_azimuth and not (sweep.along_strings or direction.is_vertical)
-    turns = np.arange(0.0, 180, 7.5) if around else [direction.azimuth]
-    return np.array([replace(direction, azimuth=turn).axis for turn in turns])

@@ -46,12 +46,16 @@ class Sweep:
             return tr("All directions") if direction.takes_every_pair else tr("Horizontal")
         return direction_label(round(direction.azimuth, 1), round(direction.dip, 1))
 
-    def curve(self, model: Model, direction: Direction, distances: np.ndarray) -> np.ndarray:
-        """The model along a direction's axis, or its mean over the compass if it has none."""
-        around = direction.takes_every_azimuth and not self.along_strings
+    def axes(self, direction: Direction) -> np.ndarray:
+        """Unit vectors (m, 3): a direction's axis, or the whole compass if it has none."""
+        around = direction.takes_every_azimuth and not (self.along_strings or direction.is_vertical)
         turns = np.arange(0.0, 180, 7.5) if around else [direction.azimuth]
-        axes = np.array([replace(direction, azimuth=turn).axis for turn in turns])
-        vectors = np.nan_to_num(distances)[:, None, None] * axes[:, : self.points.shape[1]]
+        return np.array([replace(direction, azimuth=turn).axis for turn in turns])
+
+    def curve(self, model: Model, direction: Direction, distances: np.ndarray) -> np.ndarray:
+        """The model's mean over the direction's `axes`."""
+        axes = self.axes(direction)[:, : self.points.shape[1]]
+        vectors = np.nan_to_num(distances)[:, None, None] * axes
         return np.where(np.isnan(distances), np.nan, model.variogram(vectors).mean(axis=1))
 
     def angles(self, direction: Direction) -> tuple[float | None, float | None]:

@@ -1,9 +1,17 @@
 import numpy as np
 import pytest
 from osgeo import gdal
-from qgis.core import QgsCoordinateReferenceSystem, QgsPointXY, QgsRasterLayer, QgsVectorLayer
+from qgis.core import (
+    QgsCoordinateReferenceSystem,
+    QgsPointXY,
+    QgsProject,
+    QgsRasterLayer,
+    QgsVectorLayer,
+)
 from qgis.PyQt.QtCore import Qt
+from qgis.PyQt.QtGui import QShowEvent
 from qgis.PyQt.QtTest import QTest
+from qgis.PyQt.QtWidgets import QApplication
 
 from indikrig.ui.browser import RealizationBrowser
 from support.desktop import choose, click, settle, until
@@ -68,12 +76,18 @@ def test_stepping_and_playing_change_the_band_and_keep_the_scale(browse, simulat
     assert (layer.renderer().classificationMin(), layer.renderer().classificationMax()) == scale
 
 
-def test_a_raster_above_is_hidden_only_while_browsing(browse, simulated, project):
+def test_a_raster_above_is_hidden_only_while_browsing(browse, simulated, project, tmp_path):
     browser, layer = browse(simulated["OUTPUT"])
     cover = project.addMapLayer(QgsRasterLayer(simulated["OUTPUT_PROBABILITY"], "cover"), False)
     node = project.layerTreeRoot().insertLayer(0, cover)
     assert browser.layers.count() == 1
     click(browser.player.next)
+    assert not node.isVisible()
+    project.write(str(tmp_path / "saved.qgs"))
+    saved = QgsProject()
+    saved.read(str(tmp_path / "saved.qgs"))
+    assert saved.layerTreeRoot().findLayer(cover.id()).isVisible() and not node.isVisible()
+    QApplication.sendEvent(browser, QShowEvent())  # as when QGIS's window is restored
     assert not node.isVisible()
     browser.close()
     assert node.isVisible()
@@ -99,6 +113,21 @@ def test_a_clicked_cell_agrees_with_the_risk_maps(browse, simulated, iface, run,
     click_map(iface, layer, QgsPointXY(499_000, 5_600_840))
     until(lambda: browser.cell is None)
     assert browser.summary.text() == ""
+
+
+def test_a_raster_that_is_written_again_is_read_again(browse, run, soil, iface, tmp_path):
+    path = tmp_path / "stack.tif"
+    given = {"INPUT": soil, "MODEL": "1 sph(900)", "SEED": 1, "OUTPUT": path}
+    run("gaussiansimulation", **given, FIELD="lead", CELL_SIZE=200, REALIZATIONS=9)
+    browser, layer = browse(path)
+    browser.player.slider.setValue(8)
+    top = layer.renderer().classificationMax()
+    run("gaussiansimulation", **given, FIELD="arsenic", CELL_SIZE=100, REALIZATIONS=4)
+    click_map(iface, layer, PLACE)
+    values = until(lambda: browser.cell, 5).values.tolist()
+    assert values == at(path) == [layer.dataProvider().sample(PLACE, b)[0] for b in (1, 2, 3, 4)]
+    assert browser.player.slider.maximum() == layer.bandCount() == 4
+    assert layer.rasterUnitsPerPixelX() == 100 and layer.renderer().classificationMax() < top / 2
 
 
 def test_a_distribution_shows_its_cdf(browse, run, soil, iface):

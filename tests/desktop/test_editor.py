@@ -5,7 +5,8 @@ import json
 import numpy as np
 import pytest
 from qgis.PyQt import sip
-from qgis.PyQt.QtCore import QPointF, Qt
+from qgis.PyQt.QtCore import QPoint, QPointF, Qt
+from qgis.PyQt.QtGui import QWheelEvent
 from qgis.PyQt.QtTest import QTest
 from qgis.PyQt.QtWidgets import QApplication, QMessageBox, QPushButton
 
@@ -115,6 +116,10 @@ def test_structures_of_every_kind_come_and_go(editor):
     while panel.remove.isEnabled():
         click(panel.remove)
     ui.pick(panel.table.cellWidget(0, 0), "Matérn")
+    place, notch = QPointF(5, 5), QPoint(0, -120)
+    how = Qt.MouseButton.NoButton, ui.NO_KEYS, Qt.ScrollPhase.NoScrollPhase, False
+    wheel = QWheelEvent(place, place, QPoint(), notch, *how)
+    QApplication.sendEvent(panel.table.cellWidget(0, 0), wheel)  # which must leave the shape
     ui.type_in(panel.table.entry(0, "exponent"), "2.5")
     (left,) = editor.session.model.structures
     assert (left.shape, left.exponent, left.sill) == ("mat", 2.5, pytest.approx(8000))

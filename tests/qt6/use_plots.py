@@ -27,7 +27,7 @@ CONTENTS = {
     VariogramPlot: ("scene", VariogramScene(PANEL, 0, 1.0, MODEL, False, "Lag", "Gamma")),
     VariogramMapPlot: ("scene", MapScene(CELLS, MODEL, len(MODEL.structures) - 1)),
     ThresholdsPlot: ("scene", ThresholdsScene(PANEL, ["a", "b"], CURVES, 0, "Lag", "Gamma")),
-    ScatterPlot: ("clouds", [Cloud("Kriging", LAGS, LAGS + 5)]),
+    ScatterPlot: ("scene", [Cloud("Kriging", LAGS, LAGS + 5)]),
 }
 
 

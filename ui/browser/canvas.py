@@ -3,14 +3,24 @@
 from __future__ import annotations
 
 from qgis.core import (
+    QgsDataProvider,
     QgsPalettedRasterRenderer,
     QgsProject,
     QgsRasterLayer,
     QgsSingleBandPseudoColorRenderer,
     QgsStyle,
 )
+from qgis.PyQt.QtXml import QDomDocument
 
 from ...algorithms.results.compatibility import set_band
+
+
+def read_again(layer: QgsRasterLayer) -> None:
+    """Take the bands, extent and style of a file that has replaced the layer's own."""
+    layer.reload()
+    layer.setDataSource(layer.source(), layer.name(), "gdal", QgsDataProvider.ProviderOptions())
+    layer.loadDefaultStyle()
+    layer.triggerRepaint()
 
 
 def shown_band(layer: QgsRasterLayer) -> int:
@@ -62,3 +72,11 @@ def uncover(layer: QgsRasterLayer) -> list[str]:
 def show_again(layer_ids: list[str]) -> None:
     for node in filter(None, map(QgsProject.instance().layerTreeRoot().findLayer, layer_ids)):
         node.setItemVisibilityChecked(True)
+
+
+def save_as_shown(document: QDomDocument, layer_ids: list[str]) -> None:
+    """Switch these layers on in a project that is being written."""
+    nodes = document.elementsByTagName("layer-tree-layer")
+    for element in (nodes.item(index).toElement() for index in range(nodes.count())):
+        if element.attribute("id") in layer_ids:
+            element.setAttribute("checked", "Qt::Checked")

@@ -17,24 +17,16 @@ from .stack import Cell, Stack
 
 
 class CellPlot(Plot):
-    def __init__(self) -> None:
-        super().__init__()
-        self._shown: tuple[Stack, Cell, int, float | None] | None = None
-        self._reason = ""
-
     def show_cell(self, stack: Stack, cell: Cell, item: int, cutoff: float | None) -> None:
-        self._shown = stack, cell, item, cutoff
+        self.scene = stack, cell, item, cutoff
         self.update()
 
     def show_reason(self, reason: str) -> None:
-        self._shown, self._reason = None, reason
+        self.scene, self.excuse = None, reason
         self.update()
 
-    def draw(self, painter: QPainter) -> None:
-        if self._shown is None:
-            self.explain(painter, self._reason)
-            return
-        stack, cell, item, cutoff = self._shown
+    def draw(self, painter: QPainter, scene: tuple[Stack, Cell, int, float | None]) -> None:
+        stack, cell, item, cutoff = scene
         if stack.categories:
             self._draw_classes(painter, stack, cell)
             return

@@ -23,7 +23,7 @@ from qgis.PyQt.QtWidgets import (
 from ...core.messages import InputError, tr
 from ...jobs.formats import tags
 from ..background import Background
-from .canvas import show_again, show_band, shown_band, uncover
+from .canvas import read_again, save_as_shown, show_again, show_band, shown_band, uncover
 from .cell_plot import CellPlot, summary
 from .player import Player
 from .stack import Cell, Stack
@@ -36,6 +36,7 @@ class RealizationBrowser(QgsDockWidget):
         self._iface, self._canvas = iface, iface.mapCanvas()
         self.stack: Stack | None = None
         self.cell: Cell | None = None
+        self._is_open = False
         self._hidden: list[str] = []  # the layers that covered the browsed one
         self._place: QgsPointXY | None = None  # the click, in the layer's CRS
         self._background = Background(self)
@@ -55,13 +56,14 @@ class RealizationBrowser(QgsDockWidget):
 
         self._offer_stacks()
         QgsProject.instance().layersAdded.connect(self._offer_stacks)
+        QgsProject.instance().writeProject.connect(self._save_hidden)
         self.layers.layerChanged.connect(self._open_layer)
         self.player.moved.connect(self._show_item)
         self.level.valueChanged.connect(self._show_level)
         self.cutoff.textChanged.connect(self._show_cell)
         self.inspect.triggered.connect(self._use_tool)
         self._tool.canvasClicked.connect(self._pick)
-        self._canvas.destinationCrsChanged.connect(self._show_cell)
+        self._canvas.mapCanvasRefreshed.connect(self._show_cell)
         self.opened.connect(self._begin)
         self.closed.connect(self._end)
         iface.addDockWidget(Qt.DockWidgetArea.RightDockWidgetArea, self)
@@ -83,12 +85,15 @@ class RealizationBrowser(QgsDockWidget):
         column.addWidget(button)
         column.addWidget(self.plot, 1)
         column.addWidget(self.summary)
+        column.addStretch()
+        self.plot.setMaximumHeight(20 * self.fontMetrics().height())
 
     def shut_down(self) -> None:
         self._end()
         self._background.shut_down()
         QgsProject.instance().layersAdded.disconnect(self._offer_stacks)
-        self._canvas.destinationCrsChanged.disconnect(self._show_cell)
+        QgsProject.instance().writeProject.disconnect(self._save_hidden)
+        self._canvas.mapCanvasRefreshed.disconnect(self._show_cell)
         self._canvas.scene().removeItem(self._marker)
         self._tool.deleteLater()
         self._iface.removeDockWidget(self)
@@ -97,13 +102,20 @@ class RealizationBrowser(QgsDockWidget):
         layers = QgsProject.instance().mapLayers().values()
         self.layers.setExceptedLayerList([layer for layer in layers if not _is_stack(layer)])
 
+    def _save_hidden(self, document: Any) -> None:
+        save_as_shown(document, self._hidden)
+
     def _begin(self) -> None:
+        if self._is_open:  # Qt shows it again whenever QGIS's window is restored
+            return
+        self._is_open = True
         if _is_stack(self._iface.activeLayer()):
             self.layers.setLayer(self._iface.activeLayer())
         self._open_layer()
         self._use_tool(self.inspect.isEnabled())
 
     def _end(self) -> None:
+        self._is_open = False
         self._let_go()
         self._use_tool(False)
 
@@ -117,6 +129,13 @@ class RealizationBrowser(QgsDockWidget):
     def _use_tool(self, on: bool) -> None:
         (self._canvas.setMapTool if on else self._canvas.unsetMapTool)(self._tool)
 
+    def _catch_up(self) -> None:
+        """Start again if the layer has another file by now, as after a run with the same output."""
+        stack, layer = self.stack, self.layers.currentLayer()
+        if stack is not None and (stack.is_outdated or stack.path != layer.source()):
+            read_again(layer)
+            self._open_layer()
+
     def _open_layer(self) -> None:
         self._let_go()
         layer, self.stack = self.layers.currentLayer(), None
@@ -126,6 +145,8 @@ class RealizationBrowser(QgsDockWidget):
         except InputError as error:
             stack = None
             self._say(str(error))
+        if stack is not None and stack.count * stack.levels != layer.bandCount():
+            read_again(layer)
         item, level = divmod(shown_band(layer) - 1, stack.levels) if stack else (0, 0)
         self.player.reset(stack.count if stack else 0, item)
         self.level.setRange(1, stack.levels if stack else 1)
@@ -151,6 +172,7 @@ class RealizationBrowser(QgsDockWidget):
             self.level.setSuffix(f"  (z = {self.stack.height(self.level.value() - 1):g})")
 
     def _show_item(self) -> None:
+        self._catch_up()
         if self.stack is not None:
             layer = self.layers.currentLayer()
             self._hidden += uncover(layer)
@@ -163,6 +185,7 @@ class RealizationBrowser(QgsDockWidget):
         self._read_cell()
 
     def _pick(self, point: QgsPointXY) -> None:
+        self._catch_up()
         if self.inspect.isEnabled():
             settings = self._canvas.mapSettings()
             self._place = settings.mapToLayerCoordinates(self.layers.currentLayer(), point)
@@ -223,8 +246,8 @@ def _marker(canvas: Any) -> QgsVertexMarker:
     marker = QgsVertexMarker(canvas)
     marker.setIconType(QgsVertexMarker.IconType.ICON_BOX)
     marker.setColor(QColor("black"))  # with the fill, it shows on dark and on pale ramps
-    marker.setFillColor(QColor("white"))
-    marker.setIconSize(11)
+    marker.setFillColor(QColor("#ff2d55"))
+    marker.setIconSize(15)
     marker.setPenWidth(2)
     marker.hide()
     return marker

@@ -3,6 +3,7 @@
 from __future__ import annotations
 
 import math
+import os
 from collections.abc import Callable
 from dataclasses import dataclass
 from typing import Any
@@ -23,6 +24,7 @@ class Stack:
     count: int
     levels: int
     facts: dict[str, Any]
+    stamp: tuple[int, int] | None
 
     @classmethod
     def open(cls, path: str) -> Stack:
@@ -37,8 +39,13 @@ class Stack:
         except (AttributeError, TypeError, ValueError) as error:
             raise _unreadable(path) from error
         if "format" not in facts or facts.get("count") != bands / max(levels, 1):
-            return cls(path, tags.REALIZATIONS, bands, 1, {})
-        return cls(path, facts["format"], bands // levels, levels, facts)
+            return cls(path, tags.REALIZATIONS, bands, 1, {}, _stamp(path))
+        return cls(path, facts["format"], bands // levels, levels, facts, _stamp(path))
+
+    @property
+    def is_outdated(self) -> bool:
+        """Whether the file has been written again since it was opened."""
+        return _stamp(self.path) not in (self.stamp, None)
 
     @property
     def categories(self) -> list[str]:
@@ -80,6 +87,15 @@ class Cell:
     @property
     def known(self) -> np.ndarray:
         return self.values[np.isfinite(self.values)]
+
+
+def _stamp(path: str) -> tuple[int, int] | None:
+    """None for a file that is gone, or a source that is no plain file."""
+    try:
+        status = os.stat(path)
+    except OSError:
+        return None
+    return status.st_mtime_ns, status.st_size
 
 
 def _checked(path: str, call: Callable[..., Any], *arguments: Any) -> Any:

@@ -3,8 +3,27 @@
 from __future__ import annotations
 
 from collections.abc import Mapping
-from dataclasses import dataclass
+from dataclasses import dataclass, replace
 from typing import Any
+
+from ...core.messages import tr
+
+
+@dataclass(frozen=True)
+class Subject:
+    """What a model is the model of. Each subject keeps its own."""
+
+    layer_id: str
+    field: str
+    transform: str
+    z_field: str
+    geometry_z: int | None
+    thresholds: tuple[str, ...]
+
+    def renamed(self, names: Mapping[str, str]) -> Subject:
+        """`names` has the new name of each field that got one."""
+        field, z_field = (names.get(name, name) for name in (self.field, self.z_field))
+        return replace(self, field=field, z_field=z_field)
 
 
 @dataclass(frozen=True)
@@ -22,11 +41,15 @@ class Choices:
     anisotropy: bool
 
     @property
-    def subject(self) -> tuple[Any, ...]:
-        """What a model is the model of. Each subject keeps its own."""
+    def subject(self) -> Subject:
         thresholds = self.thresholds.split() if self.transform == "indicator" else []
-        heights = self.samples.get("Z_FIELD"), self.samples.get("GEOMETRY_Z")
-        return self.layer_id, self.samples["FIELD"], self.transform, *heights, *thresholds
+        heights = self.samples.get("Z_FIELD", ""), self.samples.get("GEOMETRY_Z")
+        field = self.samples["FIELD"]
+        return Subject(self.layer_id, field, self.transform, *heights, tuple(thresholds))
+
+    @property
+    def name(self) -> str:
+        return tr("{field} of {layer}", field=self.samples["FIELD"], layer=self.layer_name)
 
     @property
     def map_lags(self) -> tuple[float | None, int | None]:

@@ -74,6 +74,12 @@ def _raised(model: Model, index: int | None, rise: float) -> Model:
     return Model(tuple(structures))
 
 
+def main_index(model: Model) -> int:
+    """The structure with the largest sill, which is the nugget only if there is no other."""
+    weights = [(each.shape != "nug", each.sill) for each in model.structures]
+    return weights.index(max(weights))
+
+
 def number_of(structure: Structure, name: str) -> float | None:
     """A range, an angle, the sill or the exponent; None where the shape has no such number."""
     if structure.shape == "nug" and name != "sill":
@@ -126,7 +132,7 @@ def with_added(model: Model, shape: str, reach: float) -> tuple[Model, int]:
 
     The total sill stays, and so does the nugget if there is more to the model.
     """
-    main = max(model.continuous, key=lambda each: each.sill, default=model.structures[0])
+    main = model.structures[main_index(model)]
     if main.shape != "nug":
         majors = [each.axes[0] for each in model.continuous]
         major = 2 * max(majors) if 2 * max(majors) < reach else min(*majors, reach) / 3

@@ -126,6 +126,8 @@ class Form(QWidget):
             layout.addWidget(label)
             layout.addWidget(self.inputs[name])
         box.setCollapsed(True)
+        # Its size hint leaves out the arrow, and that the title is bold.
+        box.setMinimumWidth(round(1.15 * box.fontMetrics().horizontalAdvance(title)) + 30)
         return box
 
     def choices(self) -> Choices | None:
@@ -156,6 +158,21 @@ class Form(QWidget):
         self.transform.setCurrentIndex(self.transform.findData(transform))
         if thresholds:
             self.thresholds.show_text(thresholds)
+
+    def keep_fields(self, choices: Choices | None, renamed: dict[str, str]) -> list[str]:
+        """Choose the same fields again after the layer's have changed. Gives those that are gone.
+
+        Left to itself, a list of fields moves on to another one.
+        """
+        gone = []
+        for name, widget in self.inputs.items():
+            if isinstance(widget, FieldBox):
+                field = choices.samples.get(name, "") if choices else ""
+                field = renamed.get(field, field)
+                widget.setField(field)
+                if widget.currentField() != field:
+                    gone.append(field)
+        return gone
 
     def show_automatic(self, findings: Findings | None, cells: MapCells | str | None) -> None:
         """Show in grey what stands in for the entries that are empty."""

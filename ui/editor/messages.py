@@ -8,7 +8,7 @@ from typing import Any, Callable
 from qgis.core import Qgis
 from qgis.gui import QgsMessageBar
 from qgis.PyQt.QtCore import pyqtSignal
-from qgis.PyQt.QtWidgets import QLabel, QProgressBar, QPushButton, QStatusBar
+from qgis.PyQt.QtWidgets import QLabel, QProgressBar, QPushButton, QStatusBar, QTextBrowser
 
 from ...core.messages import InputError, tr
 from ...engine.errors import EngineError, MissingEngine
@@ -17,6 +17,7 @@ from ..engine_dialog import show_engine_dialog
 from .findings import Findings
 
 _SUCCESS_SECONDS = 6
+_MOST_LINES = 6
 
 
 class Messages(QgsMessageBar):
@@ -36,7 +37,11 @@ class Messages(QgsMessageBar):
         self._error = None
 
     def hear(self, level: str, text: str) -> None:
-        if level == "warning" and text not in self._warned:
+        if level == "warning":
+            self.warn(text)
+
+    def warn(self, text: str) -> None:
+        if text not in self._warned:
             self._warned.add(text)
             self._push(text, Qgis.MessageLevel.Warning)
 
@@ -76,7 +81,22 @@ class Messages(QgsMessageBar):
     def _push(self, text: str, level: Any, seconds: int = 0) -> Any:
         item = self.createMessage(escape(text).replace("\n", "<br>"))
         self.pushWidget(item, level, seconds)
+        _fit_height(item.findChild(QTextBrowser))
         return item
+
+
+def _fit_height(text: QTextBrowser) -> None:
+    """QGIS leaves room for one line, which would hide what a message tells the user to do."""
+    most, own = _MOST_LINES * text.fontMetrics().height(), text.styleSheet()
+
+    def grow(size: Any) -> None:
+        height = min(round(size.height()), most)
+        style = f"{own} QTextEdit {{ min-height: {height}px; max-height: {height}px }}"
+        if style != text.styleSheet():
+            text.setStyleSheet(style)
+
+    text.document().documentLayout().documentSizeChanged.connect(grow)
+    grow(text.document().size())
 
 
 class Status(QStatusBar):

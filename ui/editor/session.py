@@ -12,9 +12,10 @@ from ...core.messages import InputError, tr
 from ...core.models import Model, SavedModel
 from ..background import Background
 from ..plots.variogram_map import MapCells
-from .choices import Choices
+from .choices import Choices, Subject
 from .computing import Request
 from .document import Document, Draft, has_unit_sill
+from .edits import main_index
 from .findings import Findings
 
 
@@ -28,12 +29,13 @@ class Session(QObject):
     restarted = pyqtSignal()  # other samples: what was said of the former ones is void
     edited = pyqtSignal()  # a step was added to the history
     failed = pyqtSignal(object)
+    warned = pyqtSignal(str)
 
     def __init__(self, parent: QObject) -> None:
         super().__init__(parent)
         self.background = Background(self)
         self.choices: Choices | None = None
-        self.documents: dict[tuple[Any, ...], Document] = {}
+        self.documents: dict[Subject, Document] = {}
         self.document: Document | None = None
         self.findings: Findings | None = None
         self.threshold = self.structure = 0
@@ -98,15 +100,20 @@ class Session(QObject):
         self.changed.emit()
 
     def _enter(self, choices: Choices) -> None:
-        self.document, self.findings, self._preview = (
-            self.documents.get(choices.subject),
-            None,
-            None,
-        )
+        self.document = self.documents.get(choices.subject)
+        self.findings = self._preview = None
+        if self.document:
+            self.document.name = choices.name  # its layer or field may have been renamed
         self.threshold = self.document.draft.middle if self.document else 0
         self._select_main()
         self.restarted.emit()
         self.refresh()
+
+    def rename_fields(self, layer_id: str, names: dict[str, str]) -> None:
+        self.documents = {
+            subject.renamed(names) if subject.layer_id == layer_id else subject: document
+            for subject, document in self.documents.items()
+        }
 
     def fit(self) -> None:
         self._compute(True)
@@ -231,19 +238,25 @@ class Session(QObject):
         """With `afresh`, a model that nobody has touched is replaced and not kept for Undo."""
         draft, document = Draft.of(saved), self.documents.get(choices.subject)
         if document is None or (afresh and document.is_untouched):
-            name = tr(
-                "{field} of {layer}", field=choices.samples["FIELD"], layer=choices.layer_name
-            )
-            document = Document(name, choices.transform, saved.unit, draft)
+            document = Document(choices.name, choices.transform, saved.unit, draft)
             self.documents[choices.subject] = document
         document.push(draft)
         document.secure()
+        document.unit = saved.unit
         return document
 
     def _found(self, findings: Findings) -> None:
         self.findings = findings
         if self.document:
-            self.document.unit = findings.unit
+            former, self.document.unit = self.document.unit, findings.unit
+            if former and findings.unit and former != findings.unit:
+                text = tr(
+                    "The samples are now in the unit “{found}”, but the model's ranges were set "
+                    "in “{former}”. Check them, or fit again.",
+                    found=findings.unit,
+                    former=former,
+                )
+                self.warned.emit(text)
         self._fetch_map()
         self.changed.emit()
 
@@ -273,16 +286,14 @@ class Session(QObject):
         self.changed.emit()
 
     def _select_main(self) -> None:
-        structures = self.settled.structures if self.settled else ()
-        weights = [(each.shape != "nug", each.sill) for each in structures]
-        self.structure = weights.index(max(weights)) if weights else 0
+        self.structure = main_index(self.settled) if self.settled else 0
 
 
 def _plan(choices: Choices, draft: Draft) -> tuple[Any, ...]:
     """All that the experimental variograms take from the model, but for automatic lags."""
     model = draft.models[draft.middle]
-    main = max(model.continuous, key=lambda each: each.sill, default=None)
-    if main is None or choices.lags.get("AZIMUTHS"):
+    main = model.structures[main_index(model)]
+    if main.shape == "nug" or choices.lags.get("AZIMUTHS"):
         return (draft.thresholds,)
     if main.axes[0] == main.axes[1] and not (main.dip or main.rake):
         return (draft.thresholds,)

@@ -5,6 +5,7 @@ from __future__ import annotations
 import math
 from contextlib import suppress
 from functools import partial
+from typing import Any
 
 from qgis.PyQt.QtCore import Qt
 from qgis.PyQt.QtWidgets import QAbstractItemView, QComboBox, QHeaderView, QTableWidget
@@ -31,6 +32,11 @@ def shape_names() -> dict[str, str]:
         "hol": tr("Hole effect"),
         "pow": tr("Power"),
     }
+
+
+class _ShapeBox(QComboBox):
+    def wheelEvent(self, event: Any) -> None:
+        event.ignore()  # the wheel scrolls the table, and must not change the model on its way
 
 
 class StructureTable(QTableWidget):
@@ -81,7 +87,7 @@ class StructureTable(QTableWidget):
     def _add_row(self) -> None:
         row = self.rowCount()
         self.insertRow(row)
-        shapes = QComboBox()
+        shapes = _ShapeBox()
         shapes.setFocusPolicy(Qt.FocusPolicy.StrongFocus)
         for shape, label in shape_names().items():
             shapes.addItem(label, shape)

@@ -45,6 +45,7 @@ class ValidationPanel(QWidget):
         self.table = QTableWidget(0, len(_IDEALS))
         self._list_schemes()
         self._set_up_table()
+        self.plot.excuse = tr("“Cross-validate” predicts each sample from the others.")
         self.verdict.setWordWrap(True)
         layout = QVBoxLayout(self)
         layout.addWidget(self.scheme)
@@ -76,7 +77,8 @@ class ValidationPanel(QWidget):
         for column, (heading, meaning) in enumerate(headings):
             table.setHorizontalHeaderItem(column, QTableWidgetItem(heading))
             table.horizontalHeaderItem(column).setToolTip(meaning)
-        table.horizontalHeader().setSectionResizeMode(QHeaderView.ResizeMode.Stretch)
+        table.horizontalHeader().setSectionResizeMode(QHeaderView.ResizeMode.ResizeToContents)
+        table.horizontalHeader().setStretchLastSection(True)
         table.setEditTriggers(QAbstractItemView.EditTrigger.NoEditTriggers)
         table.setSelectionMode(QAbstractItemView.SelectionMode.NoSelection)
         line = self.fontMetrics().height()
@@ -141,11 +143,11 @@ class ValidationPanel(QWidget):
         self.table.setVerticalHeaderLabels(marks)
         last = len(results) - 1 if now is None else now
         shown = [k for k in (last - 1 if last else 1, last) if 0 <= k < len(results)]
-        self.plot.clouds = [
+        clouds = [
             Cloud(tr("Model {number}", number=k + 1), results[k].measured, results[k].estimate)
             for k in shown
         ]
-        self.plot.excuse = tr("“Cross-validate” predicts each sample from the others.")
+        self.plot.scene = clouds or None
         self.plot.update()
         self.table.setVisible(bool(results))
         self.verdict.setVisible(bool(results))

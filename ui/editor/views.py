@@ -3,7 +3,6 @@
 from __future__ import annotations
 
 from contextlib import suppress
-from typing import Any
 
 from qgis.PyQt.QtCore import Qt
 from qgis.PyQt.QtWidgets import QComboBox, QGridLayout, QSplitter, QTabWidget, QVBoxLayout, QWidget
@@ -29,6 +28,7 @@ class Views(QSplitter):
         super().__init__(Qt.Orientation.Horizontal)
         self._session = session
         self.variograms = [VariogramPlot() for _ in range(_MOST_PANELS)]
+        self.enlarged = [VariogramPlot() for _ in range(_MOST_PANELS)]
         self.map, self.thresholds = VariogramMapPlot(), ThresholdsPlot()
         self.tabs, self.side, self.sweep = QTabWidget(), QTabWidget(), QComboBox()
         sheet, multiples = QWidget(), QWidget()
@@ -45,12 +45,13 @@ class Views(QSplitter):
         self.side.addTab(self.map, tr("Variogram map"))
         self.side.addTab(multiples, "")
         self.side.addTab(validation, tr("Cross-validation"))
+        self.tabs.setElideMode(Qt.TextElideMode.ElideRight)
         self.side.setUsesScrollButtons(False)
         self.addWidget(self.tabs)
         self.addWidget(self.side)
-        self.setChildrenCollapsible(False)
+        self.setCollapsible(0, False)
 
-        for plot in (*self.variograms, self.map):
+        for plot in (*self.variograms, *self.enlarged, self.map):
             plot.grabbed.connect(lambda index: session.select(structure=index))
             plot.dragged.connect(self._drag)
             plot.dropped.connect(lambda kept: session.settle() if kept else session.preview(None))
@@ -75,7 +76,7 @@ class Views(QSplitter):
         indicators = session.choices is not None and session.choices.transform == "indicator"
         self.side.setTabText(1, tr("All thresholds") if indicators else tr("Bi-Gaussian"))
         self.tabs.setTabText(0, tr("Variogram"))
-        plots: list[Any] = [*self.variograms, self.map, self.thresholds]
+        plots = [*self.variograms, self.map, self.thresholds]
         for plot in plots:
             plot.scene, plot.excuse = None, ""
         if findings is not None and model is not None:
@@ -91,8 +92,21 @@ class Views(QSplitter):
         self._grid.setColumnStretch(0, 1)
         self._grid.setColumnStretch(1, int(self.variograms[2].scene is not None))
         self.sweep.setVisible(self.thresholds.scene is not None and self.sweep.count() > 1)
-        for plot in plots:
+        self._show_enlarged()
+        for plot in (*plots, *self.enlarged):
             plot.update()
+
+    def _show_enlarged(self) -> None:
+        """Several plots are too low to drag in on a small screen, so each has a tab too."""
+        scenes = [plot.scene for plot in self.variograms if plot.scene is not None]
+        scenes = scenes if len(scenes) > 1 else []
+        while self.tabs.count() > 1 + len(scenes):
+            self.tabs.removeTab(self.tabs.count() - 1)
+        for tab, (plot, scene) in enumerate(zip(self.enlarged, scenes), 1):
+            if tab == self.tabs.count():
+                self.tabs.addTab(plot, "")
+            plot.scene = scene
+            self.tabs.setTabText(tab, scene.panel.name)
 
     def _show_variograms(self, findings: Findings, model: Model) -> None:
         session, titles = self._session, findings.variograms.titles
@@ -118,8 +132,8 @@ class Views(QSplitter):
             )
             return
         ranged = [k for k, each in enumerate(model.structures) if each.shape != "nug"]
-        main = max(ranged, key=lambda k: model.structures[k].sill, default=None)
-        chosen = self._session.structure if self._session.structure in ranged else main
+        wanted = self._session.structure, edits.main_index(model)
+        chosen = next((index for index in wanted if index in ranged), None)
         self.map.scene = MapScene(cells, model, chosen)
 
     def _show_thresholds(self, findings: Findings, model: Model) -> None:
@@ -137,7 +151,7 @@ class Views(QSplitter):
                 "those that the model implies for a Gaussian field."
             )
             return
-        names = ["; ".join(each.label for each in panel.series) for panel in found.panels]
+        names = [panel.name for panel in found.panels]
         if names != [self.sweep.itemText(k) for k in range(self.sweep.count())]:
             self.sweep.clear()
             self.sweep.addItems(names)

@@ -75,6 +75,8 @@ class VariogramEditor(QMainWindow):
         scroll.setWidget(self.form)
         scroll.setWidgetResizable(True)
         scroll.setFrameShape(QFrame.Shape.NoFrame)
+        bar = scroll.verticalScrollBar().sizeHint().width()
+        scroll.setMinimumWidth(self.form.minimumSizeHint().width() + bar)
         rows, columns = QSplitter(Qt.Orientation.Vertical), QSplitter()
         rows.addWidget(self.views)
         rows.addWidget(self.panel)
@@ -127,12 +129,14 @@ class VariogramEditor(QMainWindow):
         self._pause.timeout.connect(self._take_choices)
         self._watch.data_changed.connect(self._read_again)
         self._watch.selection_changed.connect(self._selection_changed)
+        self._watch.fields_changed.connect(self._fields_changed, Qt.ConnectionType.QueuedConnection)
         self._watch.removed.connect(self._layer_removed)
         session.changed.connect(self._show_state)
         session.restarted.connect(messages.restart)
         session.restarted.connect(self.status.restart)
         session.edited.connect(messages.withdraw_error)
         session.failed.connect(messages.fail)
+        session.warned.connect(messages.warn)
         self.validation.failed.connect(messages.fail)
         self.status.cancel.clicked.connect(self._interrupt)
         messages.retried.connect(session.refresh)
@@ -208,6 +212,14 @@ class VariogramEditor(QMainWindow):
         if self.form.selected_only.isChecked():
             self._read_again()
 
+    def _fields_changed(self, layer_id: str, renamed: dict[str, str]) -> None:
+        """Queued, so that the form's lists have caught up."""
+        self.session.rename_fields(layer_id, renamed)
+        gone = self.form.keep_fields(self.session.choices, renamed)
+        self._take_choices()
+        for field in gone:
+            self.messages.warn(tr("The field “{field}” was removed from the layer.", field=field))
+
     def _layer_removed(self, name: str) -> None:
         self.form.layer.setLayer(None)
         self._pause.stop()
@@ -267,9 +279,5 @@ class VariogramEditor(QMainWindow):
 
     def _hand_over(self, name: str) -> None:
         choices, document = self.session.choices, self.session.document
-        if (
-            choices is not None
-            and document is not None
-            and name in handover.USES[choices.transform]
-        ):
+        if choices and document and name in handover.USES[choices.transform]:
             self.dialogs.append(handover.open_dialog(name, choices, document))

@@ -2,6 +2,6 @@
 
 from .axes import Axes
 from .colours import series_colour
-from .plot import Handle, Plot
+from .plot import Plot
 
-__all__ = ["Axes", "Handle", "Plot", "series_colour"]
+__all__ = ["Axes", "Plot", "series_colour"]

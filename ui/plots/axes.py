@@ -29,6 +29,11 @@ def ticks(span: Span, most: float) -> list[float]:
     return [index * step for index in range(first, last + 1)]
 
 
+def tick_text(tick: float) -> str:
+    """With enough digits that 1000000 is written as 800000 is."""
+    return f"{tick:.9g}"
+
+
 @dataclass(frozen=True)
 class Axes:
     """`area` is in pixels, and `x` and `y` are the rising spans of values that fill it."""
@@ -45,7 +50,7 @@ class Axes:
         x, y = ((low, high) if high > low else (low - 0.5, low + 0.5) for low, high in (x, y))
         metrics = painter.fontMetrics()
         line = metrics.height()
-        widest = max(metrics.horizontalAdvance(f"{tick:g}") for tick in ticks(y, 10))
+        widest = max(metrics.horizontalAdvance(tick_text(tick)) for tick in ticks(y, 10))
         area = bounds.adjusted(widest + 2 * line, 0.6 * line, -line, -2.6 * line)
         area.setSize(area.size().expandedTo(QRectF(0, 0, 1, 1).size()))
         return cls(painter, palette, area, x, y)
@@ -73,15 +78,17 @@ class Axes:
         for tick in ticks(self.x, area.width() / (3.6 * line)):
             self.line([tick, tick], self.y, rule, 1)
             if x_label is not None:
-                self.text(QPointF(self.point(tick, 0).x(), area.bottom() + 0.7 * line), f"{tick:g}")
+                self.text(
+                    QPointF(self.point(tick, 0).x(), area.bottom() + 0.7 * line), tick_text(tick)
+                )
         widest = 0
         for tick in ticks(self.y, min(10, area.height() / (1.8 * line))):
             self.line(self.x, [tick, tick], rule, 1)
             if y_label is not None:
                 box = QRectF(area.left() - 207, self.point(0, tick).y() - line, 200, 2 * line)
                 painter.setPen(ink(self.palette, 0.85))
-                painter.drawText(box, _RIGHT, f"{tick:g}")
-                widest = max(widest, painter.fontMetrics().horizontalAdvance(f"{tick:g}"))
+                painter.drawText(box, _RIGHT, tick_text(tick))
+                widest = max(widest, painter.fontMetrics().horizontalAdvance(tick_text(tick)))
         painter.setPen(ink(self.palette, 0.4))
         painter.setBrush(Qt.BrushStyle.NoBrush)
         painter.drawRect(area)

@@ -40,6 +40,10 @@ class Panel:
     series: Sequence[Series]
 
     @property
+    def name(self) -> str:
+        return "; ".join(each.label for each in self.series)
+
+    @property
     def reach(self) -> float:
         return self.lag * len(self.series[0].pairs)
 

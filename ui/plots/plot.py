@@ -28,7 +28,10 @@ class Handle:
 
 
 class Plot(QWidget):
-    """A subclass gives `draw`, which may fill `handles` and `tips`, and calls `update()`."""
+    """A subclass gives `draw`, which may fill `handles` and `tips`.
+
+    While there is no `scene`, the plot shows its `excuse`. Call `update()` after setting either.
+    """
 
     grabbed = pyqtSignal(object)  # the handle's subject
     dragged = pyqtSignal(object)
@@ -36,6 +39,8 @@ class Plot(QWidget):
 
     def __init__(self, parent: QWidget | None = None) -> None:
         super().__init__(parent)
+        self.scene: Any = None
+        self.excuse = ""
         self.handles: list[Handle] = []
         self.tips: list[tuple[QPointF, str]] = []
         self._held: tuple[Handle, QPointF] | None = None
@@ -43,7 +48,7 @@ class Plot(QWidget):
         self.setFocusPolicy(Qt.FocusPolicy.ClickFocus)
         self.setMinimumSize(200, 150)
 
-    def draw(self, painter: QPainter) -> None:
+    def draw(self, painter: QPainter, scene: Any) -> None:
         raise NotImplementedError
 
     def axes(self, painter: QPainter, x: Span, y: Span, bounds: QRectF | None = None) -> Axes:
@@ -51,11 +56,10 @@ class Plot(QWidget):
         bounds = QRectF(self.rect()) if bounds is None else bounds
         return Axes.within(painter, self.palette(), bounds, x, y)
 
-    def explain(self, painter: QPainter, text: str) -> None:
-        """Say why there is nothing to draw."""
+    def _explain(self, painter: QPainter) -> None:
         painter.setPen(ink(self.palette(), 0.65))
         flags = Qt.AlignmentFlag.AlignCenter | Qt.TextFlag.TextWordWrap
-        painter.drawText(self.rect().adjusted(20, 20, -20, -20), flags, text)
+        painter.drawText(self.rect().adjusted(20, 20, -20, -20), flags, self.excuse)
 
     @property
     def is_dragging(self) -> bool:
@@ -67,7 +71,10 @@ class Plot(QWidget):
         try:
             painter.fillRect(self.rect(), paper(self.palette()))
             painter.setRenderHint(QPainter.RenderHint.Antialiasing)
-            self.draw(painter)
+            if self.scene is None:
+                self._explain(painter)
+            else:
+                self.draw(painter, self.scene)
             for handle in self.handles:
                 self._draw_handle(painter, handle)
         finally:

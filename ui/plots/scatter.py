@@ -25,27 +25,19 @@ class Cloud:
 
 
 class ScatterPlot(Plot):
-    """The last cloud is in colour, over the others in grey."""
+    """The last cloud of the scene is in colour, over the others in grey."""
 
-    def __init__(self) -> None:
-        super().__init__()
-        self.clouds: Sequence[Cloud] = ()
-        self.excuse = ""
-
-    def draw(self, painter: QPainter) -> None:
-        if not self.clouds:
-            self.explain(painter, self.excuse)
-            return
+    def draw(self, painter: QPainter, scene: Sequence[Cloud]) -> None:
         palette = self.palette()
-        colours = [ink(palette, 0.3)] * (len(self.clouds) - 1)
+        colours = [ink(palette, 0.3)] * (len(scene) - 1)
         colours.append(faded(series_colour(palette), 0.75))
-        names = [(cloud.label, colour) for cloud, colour in zip(self.clouds, colours)]
-        values = np.concatenate([[cloud.measured, cloud.estimate] for cloud in self.clouds], axis=1)
+        names = [(cloud.label, colour) for cloud, colour in zip(scene, colours)]
+        values = np.concatenate([[cloud.measured, cloud.estimate] for cloud in scene], axis=1)
         margin = 0.03 * float(np.ptp(values))
         span = float(values.min()) - margin, float(values.max()) + margin
         axes = self.axes(painter, span, span, legend(painter, palette, QRectF(self.rect()), names))
         axes.frame(tr("Measured"), tr("Estimate"))
         axes.line(span, span, ink(palette, 0.6), 1, Qt.PenStyle.DashLine)
-        for cloud, colour in zip(self.clouds, colours):
+        for cloud, colour in zip(scene, colours):
             step = 1 + len(cloud.measured) // _MOST_MARKS
             axes.marks(cloud.measured[::step], cloud.estimate[::step], colour, 2.4)

@@ -33,15 +33,10 @@ class ThresholdsPlot(Plot):
 
     def __init__(self) -> None:
         super().__init__()
-        self.scene: ThresholdsScene | None = None
-        self.excuse = ""
         self.areas: list[QRectF] = []
 
-    def draw(self, painter: QPainter) -> None:
-        scene, palette, self.areas = self.scene, self.palette(), []
-        if scene is None:
-            self.explain(painter, self.excuse)
-            return
+    def draw(self, painter: QPainter, scene: ThresholdsScene) -> None:
+        palette, self.areas = self.palette(), []
         panel, count, line = scene.panel, len(scene.curves), painter.fontMetrics().height()
         names = [(each.label, series_colour(palette, k)) for k, each in enumerate(panel.series)]
         bounds = legend(painter, palette, QRectF(self.rect()), names)
@@ -69,6 +64,6 @@ class ThresholdsPlot(Plot):
         whole.text(below, scene.x_label)
 
     def mousePressEvent(self, event: Any) -> None:
-        for index, area in enumerate(self.areas):
+        for index, area in enumerate(self.areas if self.scene else ()):
             if area.contains(position(event)) and event.button() == Qt.MouseButton.LeftButton:
                 self.picked.emit(index)

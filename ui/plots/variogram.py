@@ -37,15 +37,9 @@ class VariogramPlot(Plot):
 
     def __init__(self) -> None:
         super().__init__()
-        self.scene: VariogramScene | None = None
-        self.excuse = ""
         self._top = 1.0
 
-    def draw(self, painter: QPainter) -> None:
-        scene = self.scene
-        if scene is None:
-            self.explain(painter, self.excuse)
-            return
+    def draw(self, painter: QPainter, scene: VariogramScene) -> None:
         if not self.is_dragging:  # or the axis would slide away under the pointer
             self._top = _top(scene)
         panel, palette = scene.panel, self.palette()

@@ -12,7 +12,7 @@ from qgis.PyQt.QtGui import QColor, QImage, QPainter
 
 from ...core.messages import tr
 from ...core.models import Model
-from .axes import Axes, ticks
+from .axes import Axes, tick_text, ticks
 from .colours import ramp
 from .plot import Handle, Plot
 from .pull import Pull, range_along
@@ -57,15 +57,9 @@ class VariogramMapPlot(Plot):
 
     def __init__(self) -> None:
         super().__init__()
-        self.scene: MapScene | None = None
-        self.excuse = ""
         self._reach = 1.0
 
-    def draw(self, painter: QPainter) -> None:
-        scene = self.scene
-        if scene is None:
-            self.explain(painter, self.excuse)
-            return
+    def draw(self, painter: QPainter, scene: MapScene) -> None:
         reach, ellipses = scene.cells.reach, _ellipses(scene.model)
         if not self.is_dragging:  # or the axes would slide away under the pointer
             widest = max((np.abs(each).max() for each in ellipses.values()), default=0.0)
@@ -140,7 +134,9 @@ def _draw_scale(axes: Axes) -> None:
     _paint(axes, axes.area, np.linspace(0, 1, 128)[None])
     line = axes.painter.fontMetrics().height()
     for tick in ticks(axes.x, axes.area.width() / (3.6 * line)):
-        axes.text(QPointF(axes.point(tick, 0).x(), axes.area.bottom() + 0.7 * line), f"{tick:g}")
+        axes.text(
+            QPointF(axes.point(tick, 0).x(), axes.area.bottom() + 0.7 * line), tick_text(tick)
+        )
 
 
 def _stroke(axes: Axes, x: np.ndarray, y: np.ndarray, colour: QColor) -> None:
