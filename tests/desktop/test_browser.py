@@ -130,6 +130,15 @@ def test_a_raster_that_is_written_again_is_read_again(browse, run, soil, iface, 
     assert layer.rasterUnitsPerPixelX() == 100 and layer.renderer().classificationMax() < top / 2
 
 
+def test_the_marker_follows_a_layer_that_is_given_another_crs(browse, simulated, iface):
+    browser, layer = browse(simulated["OUTPUT"])
+    click_map(iface, layer, PLACE)
+    until(lambda: browser.cell)
+    layer.setCrs(QgsCoordinateReferenceSystem("EPSG:32632"))
+    layer.triggerRepaint()
+    until(lambda: browser._marker.center().x() > PLACE.x() + 400_000, 5)  # a zone further east
+
+
 def test_a_distribution_shows_its_cdf(browse, run, soil, iface):
     kriged = run("indicatorkriging", INPUT=soil, FIELD="lead", CUTOFF=200, CELL_SIZE=100)
     browser, layer = browse(kriged["OUTPUT"])

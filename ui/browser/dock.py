@@ -132,7 +132,9 @@ class RealizationBrowser(QgsDockWidget):
     def _catch_up(self) -> None:
         """Start again if the layer has another file by now, as after a run with the same output."""
         stack, layer = self.stack, self.layers.currentLayer()
-        if stack is not None and (stack.is_outdated or stack.path != layer.source()):
+        if stack is not None and stack.path != layer.source():
+            self._open_layer()
+        elif stack is not None and stack.is_outdated:
             read_again(layer)
             self._open_layer()
 
