@@ -2,10 +2,12 @@
 
 from __future__ import annotations
 
+import os
 from typing import Any
 
 from qgis.core import (
     QgsCategorizedSymbolRenderer,
+    QgsDataProvider,
     QgsGraduatedSymbolRenderer,
     QgsMapLayer,
     QgsProcessingContext,
@@ -37,14 +39,15 @@ def dress(run: Any, destination: str, labels: tuple[str, ...], result: dict[str,
         details.name = result["name"]
         details.forceName = True
     details.layerSortKey = result["rank"]  # QGIS orders by this from 3.32
-    finisher = _Finisher(result)
+    finisher = _Finisher(result, replaces=os.path.exists(destination))
     _alive[:] = [*(other for other in _alive if not sip.isdeleted(other)), finisher]
     details.setPostProcessor(finisher)
 
 
 class _Finisher(QgsProcessingLayerPostProcessorInterface):
-    def __init__(self, result: dict[str, Any]) -> None:
+    def __init__(self, result: dict[str, Any], replaces: bool) -> None:
         super().__init__()
+        self.replaces = replaces
         self.rank, self.style = result["rank"], result.get("style")
         self.layer_id = ""
 
@@ -52,6 +55,8 @@ class _Finisher(QgsProcessingLayerPostProcessorInterface):
         self, layer: QgsMapLayer, context: QgsProcessingContext, feedback: QgsProcessingFeedback
     ) -> None:
         self.layer_id = layer.id()
+        if self.replaces:  # Processing reuses the project's layer, which has the old file open
+            read_again(layer)
         if self.style and isinstance(layer, QgsVectorLayer):
             style_features(layer, **self.style)
         else:
@@ -61,6 +66,15 @@ class _Finisher(QgsProcessingLayerPostProcessorInterface):
             loaded = [each for each in loading if isinstance(each, _Finisher) and each.layer_id]
             loaded.sort(key=lambda each: -each.rank)
             stack(context.project().layerTreeRoot(), [each.layer_id for each in loaded])
+
+
+def read_again(layer: QgsMapLayer) -> None:
+    """Take the content, extent and style of a file that has replaced the layer's own."""
+    layer.reload()
+    options = QgsDataProvider.ProviderOptions()
+    layer.setDataSource(layer.source(), layer.name(), layer.providerType(), options)
+    layer.loadDefaultStyle()
+    layer.triggerRepaint()
 
 
 def style_features(

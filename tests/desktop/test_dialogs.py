@@ -2,6 +2,7 @@ from pathlib import Path
 
 import numpy as np
 import processing
+import pytest
 from processing.gui.BatchAlgorithmDialog import BatchAlgorithmDialog
 from processing.tools.dataobjects import createContext
 from qgis import utils
@@ -14,7 +15,7 @@ from qgis.core import (
 )
 from qgis.PyQt.QtCore import QSize
 
-from support.desktop import click, layers_from_top, run_dialog, until
+from support.desktop import click, layers_from_top, run_dialog, settle, until
 from support.layers import read_columns, read_raster
 
 
@@ -39,6 +40,27 @@ def test_the_main_job_from_its_dialog(project, examples):
     listed = [reports.topLevelItem(row).filename for row in range(reports.topLevelItemCount())]
     assert viewer.isVisible() and results["OUTPUT_HTML"] in listed
     assert "<img" in Path(results["OUTPUT_HTML"]).read_text("utf-8")
+
+
+@pytest.mark.parametrize("ending", ["gpkg", "shp"])
+def test_a_rerun_onto_loaded_files_shows_the_new_results(project, soil, examples, tmp_path, ending):
+    raster, zones = str(tmp_path / "chance.tif"), str(tmp_path / f"zones.{ending}")
+    stack, parcels = str(tmp_path / "stack.tif"), str(examples / "parcels.geojson")
+    for cutoff, cell_size, count in [(300, 100, 10), (60, 150, 7)]:
+        given = {"INPUT": soil, "FIELD": "lead", "CUTOFF": cutoff, "CELL_SIZE": cell_size}
+        outputs = {"REALIZATIONS": count, "OUTPUT": stack, "OUTPUT_PROBABILITY": raster}
+        processing.runAndLoadResults("indikrig:indicatorsimulation", {**given, **outputs})
+        processing.runAndLoadResults(
+            "indikrig:zonalrisk", {"INPUT": stack, "ZONES": parcels, "OUTPUT": zones}
+        )
+        settle(0.3)
+        loaded = {layer.source(): layer for layer in layers_from_top(project)}
+        assert len(project.mapLayers()) == 4 and loaded[stack].bandCount() == count
+        shown = loaded[raster].dataProvider()
+        block = shown.block(1, shown.extent(), shown.xSize(), shown.ySize())
+        assert bytes(block.data()) == read_raster(raster).values.astype(np.float32).tobytes()
+        means = read_columns(loaded[zones])["prob"]
+        assert (np.mean(means) > 0.5) == (cutoff == 60) and len(means) == 48
 
 
 def run_batch(iface, name, rows):

@@ -3,7 +3,6 @@
 from __future__ import annotations
 
 from qgis.core import (
-    QgsDataProvider,
     QgsPalettedRasterRenderer,
     QgsProject,
     QgsRasterLayer,
@@ -13,14 +12,6 @@ from qgis.core import (
 from qgis.PyQt.QtXml import QDomDocument
 
 from ...algorithms.results.compatibility import set_band
-
-
-def read_again(layer: QgsRasterLayer) -> None:
-    """Take the bands, extent and style of a file that has replaced the layer's own."""
-    layer.reload()
-    layer.setDataSource(layer.source(), layer.name(), "gdal", QgsDataProvider.ProviderOptions())
-    layer.loadDefaultStyle()
-    layer.triggerRepaint()
 
 
 def shown_band(layer: QgsRasterLayer) -> int:

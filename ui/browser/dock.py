@@ -20,10 +20,11 @@ from qgis.PyQt.QtWidgets import (
     QWidget,
 )
 
+from ...algorithms.results.loading import read_again
 from ...core.messages import InputError, tr
 from ...jobs.formats import tags
 from ..background import Background
-from .canvas import read_again, save_as_shown, show_again, show_band, shown_band, uncover
+from .canvas import save_as_shown, show_again, show_band, shown_band, uncover
 from .cell_plot import CellPlot, summary
 from .player import Player
 from .stack import Cell, Stack
