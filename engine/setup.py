@@ -4,6 +4,7 @@ from __future__ import annotations
 
 import os
 from dataclasses import dataclass
+from pathlib import Path
 from typing import Any
 
 from ..core.messages import InputError, Message, note, progress, stage
@@ -67,7 +68,17 @@ def remove(settings: Settings) -> None:
     stop_idle_workers()
     # Moved aside first, so that a file in use leaves the engine whole.
     with hidden_folder(settings.home) as folder:
-        move_all_or_none([(path, folder / path.name) for path in settings.private_folders])
+        _move([(path, folder / path.name) for path in settings.private_folders])
+
+
+def _move(folders: list[tuple[Path, Path]]) -> None:
+    try:
+        move_all_or_none(folders)
+    except InputError as error:
+        raise EngineError(
+            "The engine's folder cannot be moved ({cause}). Close any other QGIS, and try again.",
+            cause=str(error.__cause__),
+        ) from error
 
 
 @dataclass(frozen=True)
@@ -151,5 +162,5 @@ class _Setup:
             self.check(Interpreter(str(python_in(new))))
             stop_idle_workers()
             retire = [(place, folder / "old")] if os.path.lexists(place) else []
-            move_all_or_none([*retire, (new, place)])
+            _move([*retire, (new, place)])
         return Interpreter(str(python_in(place)))

@@ -28,10 +28,7 @@ def load_example(iface: Any) -> None:
     samples, parcels = _samples(), _parcels()
     if not project.count():
         project.setCrs(samples.crs())
-    for layer in (parcels, samples):
-        layer.setReadOnly(True)  # the files belong to the plugin
-        project.addMapLayer(layer, False)
-        project.layerTreeRoot().insertLayer(0, layer)
+    parcels, samples = _add_once(project, parcels), _add_once(project, samples)
     iface.setActiveLayer(samples)
     to_map = QgsCoordinateTransform(parcels.crs(), project.crs(), project)
     iface.mapCanvas().setExtent(to_map.transformBoundingBox(parcels.extent().buffered(100)))
@@ -42,6 +39,16 @@ def load_example(iface: Any) -> None:
         tr("Open “Indicator simulation”"),
         partial(_open_simulation, samples.id()),
     )
+
+
+def _add_once(project: QgsProject, layer: QgsVectorLayer) -> QgsVectorLayer:
+    for present in project.mapLayers().values():
+        if present.source() == layer.source():
+            return present
+    layer.setReadOnly(True)  # the file belongs to the plugin
+    project.addMapLayer(layer, False)
+    project.layerTreeRoot().insertLayer(0, layer)
+    return layer
 
 
 def _open_simulation(layer_id: str) -> None:

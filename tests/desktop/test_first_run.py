@@ -112,6 +112,7 @@ def test_removing_asks_first(dialog, answer):
 
 def test_the_example_leads_to_a_probability_map(plugin, iface, project):
     choose(plugin, "Load the example")
+    choose(plugin, "Load the example")
     assert [layer.featureCount() for layer in layers_from_top(project)] == [200, 48]
     assert iface.mapCanvas().extent().contains(layers_from_top(project)[0].extent())
 
