@@ -10,6 +10,8 @@ from pathlib import Path
 
 from qgis.core import QgsApplication
 
+from indikrig.algorithms.results.compatibility import OPTIONAL
+
 SNAPSHOT = Path(__file__).resolve().parents[1] / "tests" / "qgis_side" / "interface.json"
 _GEOMETRIES = {-1: "any", 0: "point", 1: "line", 2: "polygon", 5: "table"}
 
@@ -52,7 +54,7 @@ def _facts(parameter):
 
 
 def is_optional(parameter):
-    return bool(parameter.flags() & parameter.Flag.FlagOptional)
+    return bool(parameter.flags() & OPTIONAL)
 
 
 def breaks(old, new):

@@ -59,7 +59,7 @@ class _Finisher(QgsProcessingLayerPostProcessorInterface):
             read_again(layer)
         if self.style and isinstance(layer, QgsVectorLayer):
             style_features(layer, **self.style)
-        else:
+        elif not self.replaces:
             layer.loadDefaultStyle()  # the .qml beside a raster, which Processing passes over
         if context.project() is not None:
             loading = [each.postProcessor() for each in context.layersToLoadOnCompletion().values()]

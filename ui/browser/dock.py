@@ -2,7 +2,6 @@
 
 from __future__ import annotations
 
-import math
 from typing import Any
 
 from qgis.core import QgsApplication, QgsMapLayerProxyModel, QgsPointXY, QgsProject, QgsRasterLayer
@@ -24,6 +23,7 @@ from ...algorithms.results.loading import read_again
 from ...core.messages import InputError, tr
 from ...jobs.formats import tags
 from ..background import Background
+from ..numbers import read_number
 from .canvas import save_as_shown, show_again, show_band, shown_band, uncover
 from .cell_plot import CellPlot, summary
 from .player import Player
@@ -214,7 +214,10 @@ class RealizationBrowser(QgsDockWidget):
     def _show_cell(self) -> None:
         if self.stack is None or self.cell is None:
             return
-        cutoff = _number(self.cutoff.text())
+        try:
+            cutoff = read_number(self.cutoff.text())
+        except InputError:  # half typed
+            cutoff = None
         self.plot.show_cell(self.stack, self.cell, self.player.item, cutoff)
         self.summary.setText(summary(self.stack, self.cell, cutoff))
         layer, centre = self.layers.currentLayer(), QgsPointXY(*self.cell.centre)
@@ -235,14 +238,6 @@ def _is_stack(layer: Any) -> bool:
 
 def _has_cutoff(stack: Stack) -> bool:
     return isinstance(stack.facts.get("cutoff"), (int, float))
-
-
-def _number(text: str) -> float | None:
-    try:
-        value = float(text.replace(",", "."))
-    except ValueError:
-        return None
-    return value if math.isfinite(value) else None
 
 
 def _marker(canvas: Any) -> QgsVertexMarker:

@@ -2,14 +2,11 @@
 
 from __future__ import annotations
 
-import math
 from typing import Any
 
 from qgis.PyQt.QtCore import QEvent, Qt, pyqtSignal
 from qgis.PyQt.QtGui import QKeySequence
 from qgis.PyQt.QtWidgets import QLineEdit
-
-from ...core.messages import InputError
 
 
 class Entry(QLineEdit):
@@ -55,21 +52,3 @@ class Entry(QLineEdit):
     def focusInEvent(self, event: Any) -> None:
         super().focusInEvent(event)
         self.focused.emit()
-
-
-def read_number(text: str) -> float | None:
-    """None for an empty text. The decimal mark is a point or a comma."""
-    if not text.strip():
-        return None
-    try:
-        number = float(text.replace(",", ".").replace("\N{MINUS SIGN}", "-"))
-    except ValueError:
-        number = math.nan
-    if not math.isfinite(number):
-        raise InputError("“{text}” is not a number.", text=text.strip()[:30])
-    return number
-
-
-def number_text(number: float) -> str:
-    """Four significant digits, and no exponent for ordinary numbers."""
-    return f"{float(f'{number:.4g}'):.12g}"

@@ -19,9 +19,10 @@ from qgis.PyQt.QtWidgets import (
 
 from ...algorithms.variogram import Variogram
 from ...core.messages import tr
+from ..numbers import number_text, read_number
 from ..plots.variogram_map import MapCells
 from .choices import Choices
-from .entry import Entry, number_text, read_number
+from .entry import Entry
 from .findings import Findings
 from .inputs import FieldBox, fitting, input_for, value_of
 

@@ -8,7 +8,8 @@ from qgis.core import QgsProcessingParameterDefinition, QgsVectorLayer
 from qgis.gui import QgsFieldComboBox
 from qgis.PyQt.QtWidgets import QCheckBox, QComboBox, QSpinBox, QWidget
 
-from .entry import Entry, read_number
+from ..numbers import read_number
+from .entry import Entry
 
 Box = TypeVar("Box", bound=QComboBox)
 # Fields that are numbers, but hardly ever the measurement.

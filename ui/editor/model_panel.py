@@ -20,8 +20,9 @@ from qgis.PyQt.QtWidgets import (
 from ...core.messages import InputError, tr
 from ...core.models import Model
 from ...core.models.model import MAX_STRUCTURES
+from ..numbers import number_text
 from . import edits
-from .entry import Entry, number_text
+from .entry import Entry
 from .session import Session
 from .structure_table import StructureTable, shape_names
 

@@ -12,8 +12,9 @@ from qgis.PyQt.QtWidgets import QAbstractItemView, QComboBox, QHeaderView, QTabl
 
 from ...core.messages import InputError, tr
 from ...core.models import Model
+from ..numbers import number_text, read_number
 from . import edits
-from .entry import Entry, number_text, read_number
+from .entry import Entry
 from .session import Session
 
 COLUMNS = ("shape", "sill", *edits.RANGES, "azimuth", "dip", "rake", "exponent")

@@ -21,9 +21,9 @@ from ...algorithms.parts import Choice
 from ...core.messages import InputError, tr
 from ...jobs.validation.names import method_names
 from ..background import Background
+from ..numbers import number_text
 from ..plots.scatter import Cloud, ScatterPlot
 from .computing import VALIDATED_METHODS, Request
-from .entry import number_text
 from .findings import Validation
 from .inputs import fitting
 from .session import Session
