@@ -28,6 +28,7 @@ from .part import Bundle, Part, Run
 class Group(Enum):
     """The toolbox's groups, in the order of the work."""
 
+    START = "start"  # the few algorithms that most users need
     DATA = "data"
     VARIOGRAMS = "variograms"
     ESTIMATION = "estimation"
@@ -41,6 +42,7 @@ class Group(Enum):
     def label(self) -> str:
         # QGIS sorts groups by their labels.
         return {
+            "start": tr("0 Start here"),
             "data": tr("1 Prepare data"),
             "variograms": tr("2 Variograms"),
             "estimation": tr("3 Estimate"),
