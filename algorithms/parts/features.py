@@ -1,4 +1,4 @@
-"""Parts for vector outputs: an input's features with added columns, or new points."""
+"""Parts for vector outputs: an input's features with added columns, or new ones."""
 
 from __future__ import annotations
 
@@ -45,8 +45,8 @@ Rows = Iterator[tuple[QgsGeometry, list[Any], int]]  # geometry, own attributes,
 class FeatureOutput(Destination):
     """What the job gives to `Outputs.features`.
 
-    The features of the input `copies` with the job's columns added, or else new points.
-    Of several inputs in `copies`, the first that is given is used.
+    The features of the input `copies` with the job's columns added, or else new points or
+    polygons. Of several inputs in `copies`, the first that is given is used.
     """
 
     copies: str | tuple[str, ...] = ()
@@ -81,6 +81,8 @@ class FeatureOutput(Destination):
         result = results[self.name]
         if "coordinates" in result:
             own, kind, crs, rows = _new_points(result)
+        elif "polygons" in result:
+            own, kind, crs, rows = _new_polygons(result)
         else:
             names = [self.copies] if isinstance(self.copies, str) else self.copies
             own, kind, crs, rows = _copies(run, next(filter(run.given, names)))
@@ -163,6 +165,12 @@ def _new_points(result: dict[str, Any]) -> tuple[QgsFields, Any, Any, Rows]:
         for row, point in enumerate(points.tolist())
     )
     return QgsFields(), kind, QgsCoordinateReferenceSystem.fromWkt(result["crs"] or ""), rows
+
+
+def _new_polygons(result: dict[str, Any]) -> tuple[QgsFields, Any, Any, Rows]:
+    rows: Rows = ((QgsGeometry.fromWkt(wkt), [], row) for row, wkt in enumerate(result["polygons"]))
+    crs = QgsCoordinateReferenceSystem.fromWkt(result["crs"] or "")
+    return QgsFields(), QgsWkbTypes.Type.Polygon, crs, rows
 
 
 def _copies(run: Run, name: str) -> tuple[QgsFields, Any, Any, Rows]:
