@@ -6,6 +6,7 @@ import numpy as np
 
 from ..messages import InputError
 from ..samples import Samples
+from ..sphere import enclosing_cap, flatten, on_sphere
 
 # Irrational steps spread the origins evenly, and keep gridded samples off the cell borders,
 # where rounding would make the weights depend on the units.
@@ -93,6 +94,8 @@ def _refine(points: np.ndarray, size: float, step: float, across: list[int]) -> 
 
 def _unit_box(coordinates: np.ndarray) -> tuple[np.ndarray, float]:
     """Coordinates as (d, n) between 0 and 1, and the length that 1 stands for in plan."""
+    if on_sphere(coordinates):  # cubes would cut it into unequal areas
+        coordinates = flatten(coordinates, enclosing_cap(coordinates)[0])
     axes = np.array(np.transpose(coordinates), dtype=float, order="C")
     axes -= axes.min(axis=1, keepdims=True)
     sides = axes.max(axis=1)
