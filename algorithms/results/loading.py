@@ -6,22 +6,17 @@ import os
 from typing import Any
 
 from qgis.core import (
-    QgsCategorizedSymbolRenderer,
     QgsDataProvider,
-    QgsGraduatedSymbolRenderer,
     QgsMapLayer,
     QgsProcessingContext,
     QgsProcessingFeedback,
     QgsProcessingLayerPostProcessorInterface,
-    QgsRendererCategory,
-    QgsRendererRange,
-    QgsSymbol,
     QgsVectorLayer,
 )
 from qgis.PyQt import sip
-from qgis.PyQt.QtGui import QColor
 
 from .order import stack
+from .symbols import style_features
 
 # QGIS owns each post-processor, but its Python half lives only while Python refers to it.
 _alive: list[_Finisher] = []
@@ -75,30 +70,3 @@ def read_again(layer: QgsMapLayer) -> None:
     layer.setDataSource(layer.source(), layer.name(), layer.providerType(), options)
     layer.loadDefaultStyle()
     layer.triggerRepaint()
-
-
-def style_features(
-    layer: QgsVectorLayer, column: str, colours: list[str], breaks: list[float], classes: list[str]
-) -> None:
-    """Colour features by `column`: one colour per named class, or per span between `breaks`."""
-
-    def symbol(colour: str) -> QgsSymbol:
-        made = QgsSymbol.defaultSymbol(layer.geometryType())
-        made.setColor(QColor(colour))
-        return made
-
-    if not layer.isSpatial():
-        return
-    column = column if layer.fields().lookupField(column) >= 0 else column[:10]  # in a shapefile
-    if classes:
-        categories = [QgsRendererCategory(n, symbol(c), n) for n, c in zip(classes, colours)]
-        layer.setRenderer(QgsCategorizedSymbolRenderer(column, categories))
-        return
-    labels = [f"{low:g} – {high:g}" for low, high in zip(breaks, breaks[1:])]
-    labels = [f"≤ {breaks[0]:g}", *labels, f"> {breaks[-1]:g}"]
-    edges = [-1e300, *breaks, 1e300]
-    ranges = [
-        QgsRendererRange(low, high, symbol(colour), label)
-        for low, high, colour, label in zip(edges, edges[1:], colours, labels)
-    ]
-    layer.setRenderer(QgsGraduatedSymbolRenderer(column, ranges))
