@@ -11,6 +11,7 @@ from typing import Any
 from qgis.core import QgsCoordinateReferenceSystem, QgsProcessingAlgorithm, QgsRasterLayer
 
 from ...core.messages import note, warn
+from .living_crs import revived
 from .part import Run
 
 
@@ -90,7 +91,7 @@ def _crs_of(run: Run, *names: str) -> QgsCoordinateReferenceSystem:
         if definition is not None and run.given(name):
             crs = _read_crs(run, name, definition.type())
             if crs is not None and crs.isValid():
-                return crs
+                return revived(crs)
     return QgsCoordinateReferenceSystem()
 
 

@@ -57,6 +57,11 @@ class Run:
         label = self.algorithm.parameterDefinition(name).description()
         return tr("“{label}” ({name})", label=label, name=name)
 
+    @property
+    def labels(self) -> dict[str, str]:
+        """Each parameter's label in the dialog, for `core.labels.labelled`."""
+        return {one.name(): one.description() for one in self.algorithm.parameterDefinitions()}
+
     def record_source(self, layer: QgsMapLayer) -> None:
         """Remember a layer's file, so that no output replaces it."""
         parts = QgsProviderRegistry.instance().decodeUri(layer.providerType(), layer.source())

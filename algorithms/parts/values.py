@@ -24,6 +24,7 @@ from qgis.core import (
 
 from ...core.messages import InputError, tr
 from .datums import implied_crs
+from .living_crs import revived
 from .part import Parameter, Run
 
 Definitions = list[QgsProcessingParameterDefinition]
@@ -38,7 +39,7 @@ def crs_text(crs: QgsCoordinateReferenceSystem) -> str | None:
     # A GeoPackage without a CRS reads back as "Undefined geographic SRS".
     if not crs.isValid() or crs.description().lower().startswith("undefined "):
         return None
-    return crs.toWkt(QgsCoordinateReferenceSystem.WktVariant.WKT_PREFERRED)
+    return revived(crs).toWkt(QgsCoordinateReferenceSystem.WktVariant.WKT_PREFERRED)
 
 
 @dataclass(frozen=True)
@@ -52,6 +53,7 @@ class Choice(Parameter):
     advanced: bool = False
     multiple: bool = False
     ticked: int | None = None
+    preselected: str | None = None  # the key that dialogs show; scripts still get the default
 
     def parameters(self) -> Definitions:
         default = list(range(self.ticked or len(self.options))) if self.multiple else 0
@@ -59,6 +61,8 @@ class Choice(Parameter):
             self.name, self.label, list(self.options.values()), self.multiple, default
         )
         definition.setMetadata({"keys": list(self.options)})  # the same in every language
+        if self.preselected is not None:
+            definition.setGuiDefaultValueOverride(list(self.options).index(self.preselected))
         return self.described(definition, self.advanced)
 
     def read(self, run: Run) -> dict[str, Any]:

@@ -29,6 +29,7 @@ from qgis.core import (
 from ...core.messages import InputError, progress
 from ..results.compatibility import is_null
 from . import datums
+from .living_crs import revived
 from .part import Bundle, Parameter, Part, Run
 from .values import Definitions, crs_text
 
@@ -120,7 +121,7 @@ class _Features(Parameter):
         chosen = {field: field.chosen(run, source) for field in self.fields}
         cells: dict[int, list[Any]] = {i: [] for indices in chosen.values() for i in indices}
         ids = array("q")
-        own = source.sourceCrs()
+        own = revived(source.sourceCrs())
         own = datums.implied_crs(run, own) if self.name == "TARGETS" else own
         crs = datums.destination_of(run, own, source.sourceName())
         shift = (
