@@ -16,12 +16,13 @@ from typing import IO, Any, Protocol, cast
 from ..core.messages import InputError, Message
 from . import protocol
 from .errors import Cancelled, EngineError, broken_engine, crashed
-from .staging import unfinished_folders
+from .scratch import private_folder, unfinished_folders
 
 _LAUNCHER = Path(__file__).resolve().with_name("launch.py")
-_NO_CONSOLE_WINDOW = getattr(subprocess, "CREATE_NO_WINDOW", 0)
+NO_CONSOLE_WINDOW = getattr(subprocess, "CREATE_NO_WINDOW", 0)
 _CANCEL_CHECK_SECONDS = 0.05
 _QUOTED_OUTPUT_BYTES = 3000
+_TASKKILL_SECONDS = 5
 
 
 class Feedback(Protocol):
@@ -51,7 +52,7 @@ class Worker:
                 stderr=self._output,
                 env=environment,
                 start_new_session=True,
-                creationflags=_NO_CONSOLE_WINDOW,
+                creationflags=NO_CONSOLE_WINDOW,
             )
         except OSError as error:
             self._output.close()
@@ -65,7 +66,7 @@ class Worker:
 
     def run(self, name: str, arguments: dict[str, Any], feedback: Feedback) -> dict[str, Any]:
         """Run a job. After anything but a result or an error in the input, the worker is gone."""
-        with tempfile.TemporaryDirectory(prefix="indikrig-") as folder:
+        with private_folder() as folder:
             try:
                 protocol.save(arguments, Path(folder, "arguments"))
                 self._send({"job": name, "folder": folder, "unfinished": unfinished_folders()})
@@ -78,9 +79,7 @@ class Worker:
             return protocol.load(Path(folder, "result"))
 
     def stop(self) -> None:
-        if self.is_alive:
-            kill_tree(self._process.pid)
-        self._process.wait()
+        end(self._process)
         with suppress(OSError):
             self._requests.close()
         self._output.close()
@@ -135,13 +134,26 @@ class Worker:
         return broken_engine(self.python, output or f"exit status {status}")
 
 
+def end(process: subprocess.Popen) -> None:
+    if process.poll() is None:
+        kill_tree(process.pid)
+        with suppress(OSError):
+            process.kill()  # taskkill may be missing, or forbidden
+    process.wait()
+
+
 def kill_tree(pid: int) -> None:
-    """End a worker together with the programs that it started, such as pip."""
-    if sys.platform == "win32":
-        taskkill = os.path.join(os.environ["SYSTEMROOT"], "System32", "taskkill.exe")
-        command = [taskkill, "/F", "/T", "/PID", str(pid)]
-        # Windows' own program, by its full path and without a shell.
-        subprocess.run(command, capture_output=True, creationflags=_NO_CONSOLE_WINDOW)  # nosec B603
-    else:
-        with suppress(ProcessLookupError):
+    """Try to end a process together with the programs that it started."""
+    with suppress(OSError, subprocess.TimeoutExpired):
+        if sys.platform == "win32":
+            windows = os.environ.get("SYSTEMROOT", r"C:\Windows")
+            subprocess.run(  # nosec B603  # Windows' own program, by its full path
+                [os.path.join(windows, "System32", "taskkill.exe"), "/F", "/T", "/PID", str(pid)],
+                stdin=subprocess.DEVNULL,
+                stdout=subprocess.DEVNULL,
+                stderr=subprocess.DEVNULL,
+                creationflags=NO_CONSOLE_WINDOW,
+                timeout=_TASKKILL_SECONDS,
+            )
+        else:
             os.killpg(pid, signal.SIGKILL)

@@ -20,10 +20,11 @@ from .interpreter import (
     python_in,
     required_packages,
 )
+from .moves import move_all_or_none
 from .pool import has_busy_workers, run_job, stop_idle_workers
 from .process import Feedback
+from .scratch import hidden_folder
 from .settings import Settings
-from .staging import hidden_folder, move_all_or_none
 
 _INSTALLING_SHARE = 0.4
 _DASK = {"distributed": "2024.1"}  # as in the `cluster` extra of pyproject.toml

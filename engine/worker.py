@@ -5,7 +5,6 @@ from __future__ import annotations
 import importlib
 import os
 import queue
-import shutil
 import sys
 import tempfile
 import threading
@@ -18,6 +17,7 @@ from . import protocol
 from .errors import explain
 from .language import use_language
 from .process import kill_tree
+from .scratch import discard
 
 _SMALLEST_PROGRESS_STEP = 0.002
 
@@ -59,14 +59,10 @@ class _Parent:
         """Take requests. The pipe closes only when the parent has died, so tidy up and follow."""
         for line in self._requests:
             request = protocol.from_line(line)
-            self._unfinished = [request["folder"], *request["unfinished"]]
+            self._unfinished = request["unfinished"]
             self._pending.put(request)
         for folder in self._unfinished:
-            # Renamed first, so that the running job cannot put new files into it.
-            with suppress(OSError):
-                os.rename(folder, folder + "~")
-                folder += "~"
-            shutil.rmtree(folder, ignore_errors=True)
+            discard(Path(folder))
         kill_tree(os.getpid())
         os._exit(1)
 

@@ -146,3 +146,13 @@ def test_the_order_of_interpreters(settings, monkeypatch):
     monkeypatch.setenv("INDIKRIG_PYTHON", "/no/such/python")
     with pytest.raises(EngineError, match="no Python interpreter at /no/such/python"):
         find_interpreter(settings)
+
+
+def test_cancelling_returns_where_the_tree_of_processes_cannot_be_ended(settings, monkeypatch):
+    monkeypatch.setattr(process, "kill_tree", lambda pid: None)
+    heard = Heard(cancel_on_message=True)
+    with pytest.raises(Cancelled):
+        probe(settings, "hang", heard=heard)
+    worker, child = heard.messages[0].values["pids"]
+    assert not is_running(worker) and is_running(child)
+    os.kill(child, signal.SIGKILL)

@@ -121,7 +121,7 @@ def test_a_killed_qgis_leaves_no_orphan(folder, site, tmp_path):
         finally:
             qgis.kill()
     wait_until(lambda: not is_running(worker))
-    assert not list((tmp_path / "qgis" / "temporary").glob("indikrig-*"))
+    assert not list((tmp_path / "qgis" / "temporary").glob(".indikrig-*"))
     folder.check_recovery()
 
 
