@@ -31,6 +31,10 @@ class IndiKrigProvider(QgsProcessingProvider):
     def supportedOutputRasterLayerExtensions(self) -> list[str]:
         return ["tif"]
 
+    def supportedOutputRasterLayerFormatAndExtensions(self) -> list[tuple[str, str]]:
+        """What QGIS 4 asks in place of the above."""
+        return [("GTiff", "tif")]
+
     def defaultRasterFileExtension(self) -> str:
         return "tif"
 
