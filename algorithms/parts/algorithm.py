@@ -2,7 +2,7 @@
 
 from __future__ import annotations
 
-from collections.abc import Sequence
+from collections.abc import Mapping, Sequence
 from enum import Enum
 from pathlib import Path
 from typing import Any
@@ -15,12 +15,14 @@ from qgis.core import (
 )
 from qgis.PyQt.QtGui import QIcon
 
+from ...core.labels import labelled
 from ...core.messages import InputError, Message, listening, tr
 from ...engine import Cancelled, Staging, run_job
 from ..results.layout import add_layout
 from ..settings import engine_settings
 from . import datums
 from .destinations import ask_for_default_outputs
+from .living_crs import sparing_crs
 from .order import in_dialog_order
 from .part import Bundle, Part, Run
 
@@ -112,14 +114,15 @@ class Algorithm(QgsProcessingAlgorithm):
         context: QgsProcessingContext,
         feedback: QgsProcessingFeedback,
     ) -> dict[str, Any]:
-        log = _Log(feedback)
+        run = Run(self, dict(parameters), context, feedback)
+        log = _Log(feedback, run.labels)
         try:
-            with listening(log):
-                return self._execute(Run(self, dict(parameters), context, feedback), log)
+            with listening(log), sparing_crs():
+                return self._execute(run, log)
         except Cancelled:
             raise QgsProcessingException(tr("Cancelled. No output was changed.")) from None
         except InputError as error:
-            raise QgsProcessingException(str(error)) from None
+            raise QgsProcessingException(labelled(error.message, run.labels)) from None
 
     def postProcessAlgorithm(
         self, context: QgsProcessingContext, feedback: QgsProcessingFeedback
@@ -155,8 +158,8 @@ class Algorithm(QgsProcessingAlgorithm):
 class _Log:
     """Passes progress and messages on to QGIS, and notices Cancel."""
 
-    def __init__(self, feedback: QgsProcessingFeedback) -> None:
-        self._feedback = feedback
+    def __init__(self, feedback: QgsProcessingFeedback, labels: Mapping[str, str]) -> None:
+        self._feedback, self._labels = feedback, labels
         self.span = (0, 100)
 
     def progress(self, fraction: float) -> None:
@@ -167,7 +170,7 @@ class _Log:
 
     def message(self, level: str, message: Message) -> None:
         show = self._feedback.pushWarning if level == "warning" else self._feedback.pushInfo
-        show(str(message))
+        show(labelled(message, self._labels))
 
     def cancelled(self) -> bool:
         return self._feedback.isCanceled()

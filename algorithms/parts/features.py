@@ -34,6 +34,7 @@ from ...core.messages import InputError, note
 from ..results.compatibility import new_field
 from ..results.loading import dress
 from .destinations import Destination, TextOutput
+from .living_crs import revived
 from .part import Run
 from .values import Definitions
 from .vectors import each_feature, open_source
@@ -190,7 +191,7 @@ def _copies(run: Run, name: str) -> tuple[QgsFields, Any, Any, Rows]:
                 yield piece, feature.attributes(), row
 
     kind = QgsWkbTypes.singleType(kind) if split else kind
-    return source.fields(), kind, source.sourceCrs(), rows()
+    return source.fields(), kind, revived(source.sourceCrs()), rows()
 
 
 def _with_columns(own: QgsFields, result: dict[str, Any]) -> QgsFields:

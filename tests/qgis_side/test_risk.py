@@ -196,7 +196,7 @@ def test_wrong_input_is_named(run, stack, drilled, tmp_path):
     single = write_stack(tmp_path / "single.tif", VALUES[:1])
     for algorithm, parameters, message in [
         ("riskmaps", {"INPUT": single}, "neither a distribution nor realizations"),
-        ("riskmaps", {"QUANTILES": "10 90"}, "10 in QUANTILES is not a probability"),
+        ("riskmaps", {"QUANTILES": "10 90"}, "10 in .*QUANTILES. is not a probability"),
         ("zonalrisk", {"ZONES": far}, "No zone"),
         (
             "zonalrisk",
@@ -204,7 +204,7 @@ def test_wrong_input_is_named(run, stack, drilled, tmp_path):
             "does not hold realizations",
         ),
         ("connectivity", {"SOURCES": far}, "No shape of"),
-        ("connectivity", {"AZIMUTHS": "0 p90"}, "AZIMUTHS takes plain numbers"),
+        ("connectivity", {"AZIMUTHS": "0 p90"}, "AZIMUTHS. takes plain numbers"),
         ("nextsamples", {"CUTOFF": 1e6}, "no sample would help"),
     ]:
         with pytest.raises(QgsProcessingException, match=message):
