@@ -4,6 +4,7 @@ from __future__ import annotations
 
 from collections.abc import Mapping, Sequence
 from enum import Enum
+from functools import partial
 from pathlib import Path
 from typing import Any
 
@@ -18,6 +19,7 @@ from qgis.PyQt.QtGui import QIcon
 from ...core.labels import labelled
 from ...core.messages import InputError, Message, listening, tr
 from ...engine import Cancelled, Staging, run_job
+from ..results.closing import closed_layers
 from ..results.layout import add_layout
 from ..settings import engine_settings
 from . import datums
@@ -138,7 +140,7 @@ class Algorithm(QgsProcessingAlgorithm):
         log.span = (0, 5)
         arguments = whole.read(run)
         datums.check_output(run)
-        with Staging(run.sources) as run.staging:
+        with Staging(run.sources, partial(closed_layers, run.context)) as run.staging:
             whole.prepare(run)
             arguments["outputs"] = {
                 "algorithm": self.name(),

@@ -31,6 +31,7 @@ from qgis.core import (
 )
 
 from ...core.messages import InputError, note
+from ..results.closing import drop_connections
 from ..results.compatibility import new_field
 from ..results.loading import dress
 from .destinations import Destination, TextOutput
@@ -154,7 +155,9 @@ def _check_complete(path: str, count: int) -> None:
     """OGR only logs what goes wrong while it closes a file, such as a full disk."""
     written = QgsVectorLayer(path, "", "ogr", QgsVectorLayer.LayerOptions(False))
     request = QgsFeatureRequest().setNoAttributes()
-    if count and not (written.isValid() and sum(1 for _ in written.getFeatures(request)) >= count):
+    found = sum(1 for _ in written.getFeatures(request)) if written.isValid() else 0
+    drop_connections(written)
+    if found < count:
         raise OSError(errno.ENOSPC, os.strerror(errno.ENOSPC), os.path.basename(path))
 
 
