@@ -2,7 +2,7 @@
 
 from __future__ import annotations
 
-from dataclasses import dataclass
+from dataclasses import dataclass, replace
 
 import numpy as np
 from scipy.spatial.distance import cdist
@@ -11,7 +11,7 @@ from ..checks import require_distinct
 from ..kriging import Estimate
 from ..kriging.targets import TargetBlock, Targets, map_targets
 from ..lanes import LANES
-from ..messages import InputError
+from ..messages import InputError, warn
 from ..models import Model
 from ..samples import Samples
 from ..search import Neighbourhood
@@ -42,6 +42,7 @@ class InverseDistance:
 
     Without a power, each target takes the one of POWERS, and the number of its nearest
     neighbours, that give it the least variance. Distance is as the neighbourhood measures it.
+    A smooth search takes twice the neighbours, and fades their weights to 0 at the farthest.
     """
 
     def __init__(
@@ -61,6 +62,14 @@ class InverseDistance:
         self.model, self._power, self._coordinates = model, power, samples.coordinates
         self._mean, self._residuals = samples.mean, samples.values - samples.mean
         self._fewest = max(neighbourhood.min_count, 1)
+        self._fades = neighbourhood.blends and power is not None
+        if self._fades:
+            count = min(2 * neighbourhood.max_count, MAX_NEIGHBOURS)
+            neighbourhood = replace(neighbourhood, max_count=count, max_per_sector=0)
+        elif neighbourhood.blends:
+            warn(
+                "A power and a count chosen for each cell leave seams, so the search is not smooth."
+            )
         self._search = SampleSearch(samples.coordinates, neighbourhood, [model])
         self._matrix = None
         if neighbourhood.takes_all and len(samples) > MAX_NEIGHBOURS:
@@ -89,7 +98,8 @@ class InverseDistance:
     def _from_nearest(self, block: TargetBlock) -> np.ndarray:
         near = self._search.around(block.points, block.leave_out)
         covariances = LocalCovariances(near, self.model)
-        ratios = closeness(squared_distances(near, self._search.scaling), covariances.present)
+        squared = squared_distances(near, self._search.scaling)
+        ratios = closeness(squared, covariances.present)
         if self._power is None:
             power, count = best_choices(covariances, ratios, self._fewest)
             ratios *= np.arange(ratios.shape[1])[:, None] < count[:, None]
@@ -97,11 +107,20 @@ class InverseDistance:
         else:
             power, count = np.full(len(near.counts), self._power), near.counts
             weights = _weights(ratios, self._power)
+            if self._fades:
+                weights = self._faded(weights, squared, near.counts)
         solved = covariances.judged(weights)
         estimate = weighted_sums(solved.weights, near.ids, self._residuals)
         missing = solved.variance + 2 * solved.multiplier
         layers = (estimate, solved.variance, missing, power, count)
         return np.array([layer.ravel()[: len(block.points)] for layer in layers])
+
+    def _faded(self, weights: np.ndarray, squared: np.ndarray, counts: np.ndarray) -> np.ndarray:
+        is_full = counts.reshape(-1, 1, LANES) == self._search.capacity
+        reach = np.where(is_full, squared.max(axis=1, keepdims=True), self._search.limits.reach)
+        # The floor serves where all neighbours are equally far.
+        weights = weights * ((1 - squared / reach) ** 2 + 1e-12)
+        return np.asarray(weights / np.maximum(weights.sum(axis=1, keepdims=True), 1e-300))
 
     def _from_all(self, block: TargetBlock) -> np.ndarray:
         search, model, size = self._search, self.model, len(block.points)

@@ -17,6 +17,7 @@ from ..search.samples import SampleSearch
 from ..secondary import check_correlation
 from ..solver.cokriging import solve_equations
 from ..solver.stability import stable_joint
+from .joint_smooth import BLOCK_SIZE, SmoothCosystem
 from .linear import Estimate
 from .targets import LeaveOneOut, TargetBlock, Targets, map_targets, shape_of
 
@@ -62,6 +63,11 @@ class CollocatedLmcCokriging:
         self._ordinary, self._variables = means is None, 1 if strictly else 2
         self._fewest = max(neighbourhood.min_count, self._ordinary)
         self._search = SampleSearch(samples.coordinates, neighbourhood, [model.direct(0)])
+        self._smooth = None
+        if neighbourhood.smooth:
+            known = np.where([[True], [not strictly]], self._residuals, np.nan)
+            options = ((0, 1), (0, 1), self._ordinary, neighbourhood, [model.direct(0)])
+            self._smooth = SmoothCosystem(samples.coordinates, known, self.model, *options)
 
     def at(self, targets: Targets, secondary: ArrayLike | None = None) -> Estimate:
         """`secondary` has the targets' shape, with NaN where it is unknown."""
@@ -71,11 +77,28 @@ class CollocatedLmcCokriging:
             raise InputError("The secondary variable needs a value at every target.")
         residuals = np.ravel(secondary) - self._means[1]
         size = LANES * max(2, 1024 // self._search.capacity)
+        size = size if self._smooth is None else BLOCK_SIZE
 
         def estimate(block: TargetBlock) -> np.ndarray:
+            if self._smooth is not None:
+                return self._blend(self._smooth, block, residuals[block.indices])
             return self._estimate(block, residuals[block.indices])
 
         return Estimate(*map_targets(estimate, 2, targets, self._coordinates, size))
+
+    def _blend(
+        self, system: SmoothCosystem, block: TargetBlock, collocated: np.ndarray
+    ) -> np.ndarray:
+        """The collocated value informs through what the samples leave unknown of it."""
+        (primary, secondary), errors = system.solve(block, True)
+        # Alone, a secondary value of unknown mean says nothing. Nor does one that is known already.
+        informs = errors[1, 1] > 1e-9 * self.model.sill[1, 1]
+        informs &= self._variables == 2 or not self._ordinary
+        gain = errors[0, 1] / np.where(informs, errors[1, 1], np.inf)
+        estimate = self._means[0] + primary + gain * (collocated - secondary)
+        result = np.array([estimate, np.maximum(errors[0, 0] - gain * errors[0, 1], 0)])
+        result[:, system.too_few(block)[0] | np.isnan(collocated)] = np.nan
+        return result
 
     def _estimate(self, block: TargetBlock, collocated: np.ndarray) -> np.ndarray:
         near, size = self._search.around(block.points, block.leave_out), len(collocated)

@@ -8,6 +8,8 @@ import numpy as np
 
 from ..messages import InputError
 from ..solver.weights import POINT, Support
+from ..sphere import on_sphere
+from .regression import Classes
 
 
 class Drift:
@@ -22,6 +24,8 @@ class Drift:
             for power in range(1, degree + 1)
             for product in combinations_with_replacement(axes, power)
         ]
+        if degree == 2 and on_sphere(coordinates):
+            self.products.pop()  # the three squares sum to a constant
         known = np.hstack([coordinates, covariates])
         self.centre, spread = known.mean(axis=0), known.std(axis=0)
         self.spread = np.where(spread > 1e-13 * np.abs(self.centre), spread, np.inf)
@@ -49,3 +53,39 @@ class Drift:
             for product in self.products
         ]
         return np.column_stack([*powers, scaled[:, dimensions:]])
+
+
+class Terms:
+    """A kriging's whole drift: that of numbers, if any, and then the classes of each layer."""
+
+    def __init__(
+        self,
+        drift: Drift | None,
+        codes: np.ndarray,
+        values: np.ndarray,
+        sill: float,
+        support: Support,
+    ) -> None:
+        self.drift, self._codes, self._support = drift, codes, support
+        self.classes = [Classes(layer, values, sill) for layer in codes]
+        self.any = drift is not None or bool(self.classes)
+
+    def at_samples(self) -> tuple[np.ndarray, np.ndarray]:
+        """(n, terms), and the precision of each coefficient's prior."""
+        terms = [] if self.drift is None else [self.drift.at_samples]
+        precisions = [np.zeros(each.shape[1]) for each in terms]
+        for classes, layer in zip(self.classes, self._codes):
+            terms.append(classes.terms(layer)[0])
+            precisions.append(np.full(len(classes.codes), 1 / classes.variance))
+        return np.hstack(terms), np.concatenate(precisions)
+
+    def at(self, points: np.ndarray, covariates: np.ndarray) -> tuple[np.ndarray, np.ndarray]:
+        """(points, terms), and the variance that classes without samples add."""
+        numbers, codes = np.hsplit(covariates, [covariates.shape[1] - len(self.classes)])
+        terms = [] if self.drift is None else [self.drift.terms(points, numbers, self._support)]
+        unsampled = np.zeros(len(points))
+        for classes, layer in zip(self.classes, codes.T):
+            own, variance = classes.terms(layer)
+            terms.append(own)
+            unsampled += variance
+        return np.hstack(terms), unsampled

@@ -6,7 +6,7 @@ import itertools
 import math
 from collections.abc import Sequence
 from dataclasses import dataclass
-from typing import Protocol
+from typing import NamedTuple, Protocol
 
 import numpy as np
 
@@ -46,6 +46,16 @@ class Solution(Protocol):
 
     def apply(self, values: np.ndarray, squared: bool = False) -> np.ndarray:
         """The sums of the samples' values (n,) times the weights, or times their squares."""
+
+
+class Kriged(NamedTuple):
+    """Several columns of values, kriged with the same weights to a block of targets."""
+
+    sums: np.ndarray  # (columns, targets)
+    variance: np.ndarray
+    multiplier: np.ndarray
+    too_few: np.ndarray
+    passed_on: np.ndarray | float = 0.0  # the variance that the samples' errors add
 
 
 def block_support(size: Sequence[float], model: Model, dimensions: int) -> Support:

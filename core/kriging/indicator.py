@@ -20,8 +20,9 @@ from .coding import ClassModel, coded, expected_scores, joint_systems, prior_lay
 from .equations import Equations
 from .joint import Cokriging
 from .order_relations import OrderCorrections, correct_order_relations
+from .smooth import Layout, SmoothSystem, block_size, smooth_systems
 from .systems import Systems
-from .targets import LeaveOneOut, TargetBlock, Targets
+from .targets import LeaveOneOut, TargetBlock, Targets, map_targets
 
 
 @dataclass(frozen=True, eq=False)
@@ -136,10 +137,26 @@ class _Direct:
             )
             for k, *_ in self._groups
         ]
-        self._systems = Systems(places, neighbourhood, equations, estimates_only=True)
+        self._smooth: list[SmoothSystem] = []
+        if neighbourhood.blends:
+            columns = [self._residuals[group] for group in self._groups]
+            self._smooth = smooth_systems(places, neighbourhood, equations, columns)
+        else:
+            self._systems = Systems(places, neighbourhood, equations, estimates_only=True)
 
     def at(self, targets: Targets) -> np.ndarray:
+        if self._smooth:
+            places, size = self._smooth[0].search.coordinates, block_size(targets)
+            return map_targets(self._blend, len(self._residuals), targets, places, size)
         return self._systems.map(self._estimate, len(self._residuals), targets)
+
+    def _blend(self, block: TargetBlock) -> np.ndarray:
+        kriged = np.empty((len(self._residuals), len(block.points)))
+        layout = Layout(self._smooth[0].search, block)
+        for group, system in zip(self._groups, self._smooth):
+            kriged[group] = system.krige(block, layout, variances=False).sums
+        kriged[:, layout.too_few] = np.nan
+        return kriged
 
     def _estimate(self, block: TargetBlock) -> np.ndarray:
         kriged = np.empty((len(self._residuals), len(block.points)))

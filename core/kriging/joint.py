@@ -17,6 +17,7 @@ from ..search import Neighbourhood
 from ..search.samples import Neighbours, SampleSearch
 from ..solver.cokriging import require_solvable, solve_equations
 from ..solver.stability import stable_joint
+from .joint_smooth import BLOCK_SIZE, SmoothCosystem
 from .joint_unique import UniqueCosystem
 from .linear import Estimate
 from .targets import TargetBlock, Targets, map_targets
@@ -82,7 +83,12 @@ class Cokriging:
         self._shared = guide is not None
         left = range(len(model)) if withheld is None else withheld
 
-        self._unique, self._searches = None, []
+        self._unique, self._smooth, self._searches = None, None, []
+        if neighbourhood.blends:
+            options = (model, wanted, left, self._ordinary, neighbourhood, guide or model.models)
+            self._smooth = SmoothCosystem(points, residuals, *options, shared=self._shared)
+            self._block_size = BLOCK_SIZE
+            return
         if neighbourhood.takes_all:
             self._unique = UniqueCosystem(points, residuals, model, wanted, left, self._ordinary)
             self._block_size = max(16, 2**21 // (known.size * len(wanted)))
@@ -110,10 +116,15 @@ class Cokriging:
 
     def _map(self, targets: Targets, variances: bool) -> np.ndarray:
         def solve(block: TargetBlock) -> np.ndarray:
-            if self._unique is None:
+            if self._smooth is not None:
+                estimate, errors = self._smooth.solve(block, variances)
+                variance = np.einsum("aat->at", errors)
+                counts = np.where(self._smooth.too_few(block), -1, self._fewest)
+            elif self._unique is None:
                 estimate, variance, counts = self._moving(block)
             else:
-                estimate, variance, counts = self._unique.solve(block, variances)
+                estimate, errors, counts = self._unique.solve(block, variances)
+                variance = np.einsum("aat->at", errors)
                 if self._shared:
                     counts[:] = len(self._coordinates) - (block.leave_out is not None)
             result = np.array([estimate + self._means[self._wanted, None], np.maximum(variance, 0)])

@@ -69,26 +69,33 @@ class UniqueCosystem:
         return result
 
     def solve(self, block: TargetBlock, variances: bool) -> tuple[np.ndarray, ...]:
-        """The estimated residuals, their variances and the numbers of data: (wanted, targets)."""
+        """The estimated residuals (wanted, targets), the covariances of their errors (wanted,
+        wanted, targets) and the numbers of data (wanted, targets).
+        """
         count = len(block.points)
         sums = np.repeat((self.constrained[:, None] == self.wanted)[..., None], count, axis=2)
         right = np.concatenate([self._covariances(block.points, self.wanted), sums])
         estimate = np.tensordot(self.dual, right, axes=1)
-        variance = np.zeros_like(estimate)
+        variance = np.zeros((len(self.wanted), *estimate.shape))
         counts = np.bincount(self.variables, minlength=len(self.model))[self.wanted]
         counts = np.repeat(counts[:, None], count, axis=1)
         if variances:
-            variance = 1 - (np.tensordot(self.inverse, right, axes=1) * right).sum(axis=0)
+            own = (self.model.sill / np.outer(self.scales, self.scales))[self.wanted][
+                :, self.wanted
+            ]
+            np.fill_diagonal(own, 1.0)
+            solved = np.tensordot(self.inverse, right, axes=1)
+            variance = own[..., None] - np.einsum("eat,ebt->abt", solved, right)
         for target, row in enumerate(() if block.leave_out is None else block.leave_out):
             # Forcing these weights to 0 is an update of low rank (Dubrule 1983).
             gone = np.flatnonzero((self.rows == row) & self.withheld)
             held = self.inverse[gone] @ right[:, :, target]
             shift = np.linalg.lstsq(self.inverse[np.ix_(gone, gone)], held, rcond=None)[0]
             estimate[:, target] -= self.dual[gone] @ shift
-            variance[:, target] += (held * shift).sum(axis=0)
+            variance[..., target] += variances * held.T @ shift
             counts[:, target] -= np.isin(self.wanted, self.variables[gone])
         scales = self.scales[self.wanted, None]
-        return estimate * scales, variance * scales**2, counts
+        return estimate * scales, variance * scales * scales[:, None], counts
 
 
 def _inverse(matrix: np.ndarray) -> np.ndarray:

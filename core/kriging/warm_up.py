@@ -8,7 +8,7 @@ from ..grid import Grid
 from ..models import IndicatorModel, JointIndicatorModel
 from ..samples import Samples
 from ..search import Neighbourhood
-from . import krige_indicators
+from . import krige, krige_indicators
 
 
 def warm_up() -> None:
@@ -17,5 +17,7 @@ def warm_up() -> None:
     for count in (2, 0):
         krige_indicators(samples, np.ones((1, 2)), model, Neighbourhood(count))
     krige_indicators(samples, Grid.covering(0, 0, 1, 1, 0.05), model)
+    many = Samples(np.indices((20, 20)).reshape(2, -1).T, np.arange(400))
+    krige(many, np.ones((1, 2)), model.models[0], Neighbourhood(smooth=True))
     joint = JointIndicatorModel("full", model.thresholds, model.proportions, gaussian=model.models)
     krige_indicators(samples, np.ones((1, 2)), joint)

@@ -23,6 +23,10 @@ class Neighbourhood:
     Distance follows the model's anisotropy unless `anisotropic` is false, and `radius` is measured
     along the major axis. `max_per_sector` (0 means any number) limits each quadrant, or octant in
     3-D, between the axes. With fewer than `min_count` neighbours there is no estimate.
+
+    A `smooth` search leaves no seams. It takes near samples one by one, several times `max_count`
+    of them, and all others as averages. `radius` and `min_count` then only say where there is an
+    estimate, and sectors play no part.
     """
 
     max_count: int = 24
@@ -30,6 +34,7 @@ class Neighbourhood:
     radius: float = math.inf
     max_per_sector: int = 0
     anisotropic: bool = True
+    smooth: bool = False
 
     def __post_init__(self) -> None:
         require_whole(self.max_count, self.min_count, self.max_per_sector)
@@ -53,6 +58,11 @@ class Neighbourhood:
     @property
     def takes_all(self) -> bool:
         return self.max_count == 0 and self.radius == math.inf and self.max_per_sector == 0
+
+    @property
+    def blends(self) -> bool:
+        """Whether kriging works in patches. All samples at once are smooth as they are."""
+        return self.smooth and not self.takes_all
 
     def scaling(self, models: Sequence[Model], dimensions: int) -> np.ndarray:
         """The matrix that makes the search a sphere, and keeps lengths along its major axis.

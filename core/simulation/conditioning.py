@@ -18,6 +18,7 @@ from scipy.linalg import cho_solve
 from ..checks import require_distinct
 from ..grid import Grid
 from ..kriging import Kriging
+from ..kriging.indicator import ClassKriging
 from ..kriging.targets import TargetBlock, map_targets
 from ..messages import stage
 from ..models import Model
@@ -65,6 +66,24 @@ def kriged_mean(
         for rows, strip in grid.strips(2**21):
             mean[..., rows, :] = np.nan_to_num(estimate(strip), copy=False)
     return mean.ravel()
+
+
+def kriged_priors(
+    kriging: ClassKriging, places: np.ndarray, grid: Grid, count: int, priors: np.ndarray | None
+) -> np.ndarray:
+    """(places + cells, count): the kriged indicators, about any local `priors` of that shape.
+
+    As the priors of a sequence they do for indicators what the kriged mean does for scores.
+    """
+    kriged = np.empty((len(places) + grid.size, count), np.float32) if priors is None else priors
+    at_places, on_grid = kriged[: len(places)], kriged[len(places) :].reshape(*grid.shape, count)
+    parts: list[tuple[Grid | np.ndarray, np.ndarray]] = [(places, at_places)]
+    parts += [(strip, on_grid[..., rows, :, :]) for rows, strip in grid.strips(2**21 // count)]
+    with stage(0, 0):
+        for targets, part in parts:
+            given = None if priors is None else np.moveaxis(part, -1, 0)
+            part[...] = np.moveaxis(np.nan_to_num(kriging.uncorrected(targets, given)), 0, -1)
+    return kriged
 
 
 class AboutKrigedMean:

@@ -11,6 +11,7 @@ from ..checks import require_type
 from ..distributions import Histogram
 from ..grid import Grid
 from ..kriging.coding import ClassModel, coded, prior_layers
+from ..kriging.indicator import ClassKriging
 from ..kriging.order_relations import OrderCorrections
 from ..lanes import LANES, aligned
 from ..messages import InputError
@@ -21,6 +22,7 @@ from ..soft import SoftData, all_places, honoured_values
 from .class_draws import draw_direct, draw_repaying
 from .class_weights import DirectWeights, JointWeights, prior_parts
 from .classes import ClassValues
+from .conditioning import kriged_priors
 from .ensemble import Ensemble, Simulation, snapped_cells
 from .random import Stream, random_numbers, stream_keys
 from .sequential import Block, Group, SequentialSimulation
@@ -100,7 +102,14 @@ def _simulate(
         grid = replace(grid, mask=known if grid.mask is None else known & grid.mask)
         method.priors = np.nan_to_num(np.vstack([means.T, cells.T]).astype(np.float32), copy=False)
     honoured = honoured_values(samples, places)
-    simulation = SequentialSimulation(method, places, honoured, grid, neighbourhood, ensemble)
+    smooth = neighbourhood.smooth and samples is not None
+    held = 4 * len(model) * smooth
+    simulation = SequentialSimulation(method, places, honoured, grid, neighbourhood, ensemble, held)
+    if smooth and samples is not None:
+        given = None if priors is None else priors.at_places
+        everywhere = replace(neighbourhood, min_count=0)
+        kriging = ClassKriging(samples, model, everywhere, simple=simple, soft=soft, priors=given)
+        method.priors = kriged_priors(kriging, places, grid, len(model), method.priors)
     if soft is not None and len(soft):
         method.soft = SoftClasses(
             soft, places, indicators, means, model, histogram, neighbourhood, ensemble.seed

@@ -80,7 +80,10 @@ class Method(Protocol):
 
 
 class SequentialSimulation(Simulation):
-    """`honoured` holds the values that cells take from the samples: NaN for a soft one."""
+    """`honoured` holds the values that cells take from the samples: NaN for a soft one.
+
+    `held` is the bytes that the method keeps for each cell, whatever the number of realizations.
+    """
 
     def __init__(
         self,
@@ -90,29 +93,30 @@ class SequentialSimulation(Simulation):
         grid: Grid,
         neighbourhood: Neighbourhood,
         ensemble: Ensemble,
+        held: int = 0,
     ) -> None:
         require_type(neighbourhood, Neighbourhood)
         require_same_dimensions(coordinates.shape[1], grid.dimensions)
         require_distinct(coordinates)
         self.method, self.grid, self.ensemble = method, grid, ensemble
         self.ids = len(coordinates) + grid.size
-        self.batch_size = self._batch_size()
+        self.batch_size = self._batch_size(CELL_BYTES + held)
         self.wanted = range(ensemble.count)  # those that the progress counts
         self.search = CellSearch(SampleSearch(coordinates, neighbourhood, method.models), grid)
         hard = np.flatnonzero(~np.isnan(honoured))
         self.snapped, rows = snapped_cells(grid, coordinates[hard], ensemble.snap)
         self.snapped_values = honoured[hard[rows]]
 
-    def _batch_size(self) -> int:
+    def _batch_size(self, cell_bytes: int) -> int:
         # A quarter of the budget is left for the libraries, and for the values on their way out.
-        budget = 0.75 * memory_budget() - CELL_BYTES * self.grid.size
+        budget = 0.75 * memory_budget() - cell_bytes * self.grid.size
         chunk = LANES * self.ids * self.method.state_bytes
         if budget < chunk or self.ids >= 2**31:
             raise InputError(
                 "Simulating {cells:,} cells needs about {needed:,} MB, and the memory budget is "
                 "{budget:,} MB. Use larger cells or a smaller extent, or raise the budget.",
                 cells=self.grid.size,
-                needed=int((chunk + CELL_BYTES * self.grid.size) / 0.75 / 2**20) + 1,
+                needed=int((chunk + cell_bytes * self.grid.size) / 0.75 / 2**20) + 1,
                 budget=memory_budget() // 2**20,
             )
         # Of a small budget the libraries take more than that, so batches shrink further.
