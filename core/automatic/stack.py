@@ -1,0 +1,91 @@
+"""The members, fitted and weighed for one set of covariates."""
+
+from __future__ import annotations
+
+from collections.abc import Sequence
+from dataclasses import dataclass
+from functools import cached_property
+
+import numpy as np
+
+from ..messages import progress, stage
+from ..threads import parallel_map
+from .covariance import Covariance, Family
+from .holdout import Holdout
+from .likelihood import Estimate, estimate
+from .prediction import Mixture
+from .recipes import Recipe
+from .survey import Survey
+from .warps import Scale
+from .weights import Weights, weigh
+
+
+@dataclass(frozen=True, eq=False)
+class Member:
+    recipe: Recipe
+    family: Family
+    estimate: Estimate
+
+    @classmethod
+    def fit(cls, recipe: Recipe, survey: Survey, present: tuple[int, ...]) -> Member:
+        family = Family(recipe, survey.coding, present, survey.coded[1].any(axis=0))
+        return cls(recipe, family, estimate(family, survey.blocks(recipe.scale)))
+
+    @cached_property
+    def model(self) -> tuple[Scale, Covariance]:
+        return self.recipe.scale, self.family.at(self.estimate.parameters)
+
+
+def fit_members(recipes: Sequence[Recipe], survey: Survey, present: tuple[int, ...]) -> list[Member]:
+    _ = survey.fitted_rows, survey.evidence, survey.coded  # made once, before the threads ask
+    members = []
+    for member in parallel_map(lambda recipe: Member.fit(recipe, survey, present), recipes):
+        members.append(member)
+        progress(len(members) / len(recipes))
+    return members
+
+
+@dataclass(frozen=True, eq=False)
+class Stack:
+    """`held_out` holds the members' means and variances at the rows of the holdout."""
+
+    members: Sequence[Member]
+    held_out: np.ndarray
+    weights: Weights
+
+    @classmethod
+    def of(cls, members: Sequence[Member], survey: Survey, holdout: Holdout) -> Stack:
+        with stage(0, 1):
+            held_out = holdout.predict(survey, [member.model for member in members])
+        values, lower, upper = (
+            each[holdout.rows] for each in (survey.data.samples.values, *survey.data.bounds)
+        )
+        alone = np.ones((1, len(members)))
+        weights = weigh(mixture(survey, members, held_out, alone, alone), values, (lower, upper))
+        return cls(members, held_out, weights)
+
+    @property
+    def active(self) -> np.ndarray:
+        """The members that have any weight."""
+        return np.flatnonzero(self.weights.quantiles[0] + self.weights.means[0])
+
+
+def mixture(
+    survey: Survey,
+    members: Sequence[Member],
+    moments: np.ndarray,
+    weights: np.ndarray,
+    mean_weights: np.ndarray,
+    choice: np.ndarray | None = None,
+) -> Mixture:
+    """From the scores' means and variances (2, members, places)."""
+    return Mixture(
+        np.array([survey.tables[member.recipe.scale] for member in members]),
+        np.ascontiguousarray(moments[0].T),
+        np.ascontiguousarray(np.sqrt(moments[1].T)),
+        np.ascontiguousarray(weights),
+        np.ascontiguousarray(mean_weights),
+        np.zeros(moments.shape[2], np.int32) if choice is None else choice.astype(np.int32),
+        survey.limits.lowest,
+        survey.limits.highest,
+    )

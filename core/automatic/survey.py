@@ -1,0 +1,74 @@
+"""The data as the members see it."""
+
+from __future__ import annotations
+
+from collections.abc import Sequence
+from dataclasses import dataclass
+from functools import cached_property
+
+import numpy as np
+
+from ..methods.data import Data
+from .coding import Coding
+from .covariance import Covariance
+from .likelihood import Block
+from .predictor import MOST_DENSE, Patches, Predictor
+from .system import Evidence
+from .warps import Limits, Scale
+
+_MOST_BLOCKS = 16
+
+
+@dataclass(frozen=True, eq=False)
+class Survey:
+    """`metric` takes inputs to the space in which samples are searched."""
+
+    data: Data
+    coding: Coding
+    limits: Limits
+    tables: dict[Scale, np.ndarray]
+    metric: np.ndarray
+
+    @cached_property
+    def coded(self) -> tuple[np.ndarray, np.ndarray]:
+        """The inputs, and the covariates' gaps."""
+        return self.coding.of_samples(self.data)
+
+    @cached_property
+    def places(self) -> np.ndarray:
+        return np.asarray(self.coded[0] @ self.metric)
+
+    @cached_property
+    def evidence(self) -> dict[Scale, Evidence]:
+        """On the values' own scale, zeros stay zeros: that member is to be plain kriging."""
+        return {
+            scale: Evidence.of(self.data, table, None if scale is Scale.VALUES else self.limits)
+            for scale, table in self.tables.items()
+        }
+
+    @cached_property
+    def patches(self) -> Patches | None:
+        return Patches(self.places) if len(self.data) > MOST_DENSE else None
+
+    @cached_property
+    def fitted_rows(self) -> list[np.ndarray]:
+        """All samples, or else some patches, each of which holds every scale of distance."""
+        if self.patches is None:
+            return [np.arange(len(self.data))]
+        centres = self.spread_rows(min(_MOST_BLOCKS, len(self.data) // 120))
+        return [rows for rows, _, _ in self.patches.of(self.patches.homes(self.places[centres]))]
+
+    def spread_rows(self, count: int) -> np.ndarray:
+        """Samples from all over the survey, whatever the order of its rows."""
+        patches = self.patches or Patches(self.places)
+        steps = (np.arange(count) + 0.5) * len(self.data) / count
+        return np.asarray(patches.search.tree.rows[steps.astype(int)], int)
+
+    def blocks(self, scale: Scale) -> list[Block]:
+        (inputs, gaps), evidence = self.coded, self.evidence[scale]
+        return [Block(inputs[rows], gaps[rows], evidence.subset(rows)) for rows in self.fitted_rows]
+
+    def predictor(self, members: Sequence[tuple[Scale, Covariance]]) -> Predictor:
+        evidence = [self.evidence[scale] for scale, _ in members]
+        covariances = [covariance for _, covariance in members]
+        return Predictor(covariances, evidence, *self.coded, self.metric, self.patches)

@@ -1,0 +1,176 @@
+"""One member's equations on a set of samples.
+
+A censored sample enters by expectation propagation (Rasmussen and Williams 2006, section 3.6): as
+a stand-in score with a noise of its own, both chosen so that the sample's posterior has the mean
+and variance of its left-out distribution cut to its interval.
+"""
+
+from __future__ import annotations
+
+from dataclasses import dataclass, replace
+from typing import NamedTuple
+
+import numpy as np
+from scipy.linalg import lapack
+from scipy.special import log_ndtr
+
+from ..lanes import LANES
+from ..methods.data import Data
+from .covariance import MEAN_VARIANCE, Covariance
+from .kernels import fill_structure, in_lanes, mirror
+from .warps import Limits, to_scores
+
+_DAMPING = 0.7
+_MOST_SWEEPS = 12
+
+
+@dataclass(frozen=True, eq=False)
+class Evidence:
+    """What the samples say in one member's scores. `scores` and `noise` include the stand-ins."""
+
+    scores: np.ndarray
+    noise: np.ndarray
+    lower: np.ndarray
+    upper: np.ndarray
+
+    @classmethod
+    def of(cls, data: Data, table: np.ndarray, limits: Limits | None) -> Evidence:
+        """With `limits`, the samples that are piled on them count as censored."""
+        values, (low, high) = data.samples.values, data.bounds
+        scores, lower, upper = (to_scores(table, each) for each in (values, low, high))
+        if limits is not None:
+            lower[(low <= limits.lowest) & ((low < high) | limits.piled_low)] = -np.inf
+            upper[(high >= limits.highest) & ((low < high) | limits.piled_high)] = np.inf
+        noise = np.zeros(len(values))
+        if data.errors is not None:
+            ends = [to_scores(table, values + sign * np.sqrt(data.errors)) for sign in (-1, 1)]
+            # The lesser side, since a warp is steep toward a bound that an error may cross.
+            noise = np.minimum(scores - ends[0], ends[1] - scores) ** 2
+        # An interval too narrow for its moments to be computed is as good as a value.
+        censored = upper > lower + 1e-3
+        lower, upper = np.where(censored, lower, scores), np.where(censored, upper, scores)
+        _, shift, shrink = truncated(lower[censored], upper[censored])
+        scores[censored], noise[censored] = shift, shrink
+        return cls(scores, noise, lower, upper)
+
+    @property
+    def censored(self) -> np.ndarray:
+        return np.asarray(self.lower < self.upper)
+
+    def subset(self, rows: np.ndarray) -> Evidence:
+        return Evidence(self.scores[rows], self.noise[rows], self.lower[rows], self.upper[rows])
+
+
+def truncated(lower: np.ndarray, upper: np.ndarray) -> tuple[np.ndarray, np.ndarray, np.ndarray]:
+    """The log mass, mean and variance of a standard normal between two bounds."""
+    lower, upper = np.clip(lower, -1e3, 30), np.clip(upper, -30, 1e3)
+    sign = np.where(lower + upper > 0, -1.0, 1.0)  # the left tail keeps its precision
+    low, high = np.minimum(sign * lower, sign * upper), np.maximum(sign * lower, sign * upper)
+    low = np.minimum(low, high - 1e-4)
+    mass = log_ndtr(high) + np.log(-np.expm1(log_ndtr(low) - log_ndtr(high)))
+    left, right = (np.exp(-(each**2) / 2 - mass) / np.sqrt(2 * np.pi) for each in (low, high))
+    mean = left - right
+    return mass, sign * mean, np.clip(1 + low * left - high * right - mean**2, 1e-8, 1 - 1e-6)
+
+
+class Matrices(NamedTuple):
+    """The samples in a covariance's own columns, and each structure's matrix and its slopes."""
+
+    points: np.ndarray
+    total: np.ndarray
+    covariances: list[np.ndarray]
+    slopes: list[np.ndarray]
+
+    @classmethod
+    def of(cls, covariance: Covariance, inputs: np.ndarray, gaps: np.ndarray) -> Matrices:
+        points, starts, count = inputs @ covariance.axes, covariance.starts, len(inputs)
+        drift = points[:, starts[-1] :]
+        total = drift @ drift.T if drift.size else np.zeros((count, count))
+        total += MEAN_VARIANCE
+        total.flat[:: count + 1] += covariance.nugget + gaps @ covariance.gap_noise
+        filled = np.empty((2, len(covariance.sills), count, -(-count // LANES), LANES))
+        for s, (smooth, sill) in enumerate(zip(covariance.smooth, covariance.sills)):
+            own = np.ascontiguousarray(points[:, starts[s] : starts[s + 1]])
+            fill_structure(own, in_lanes(own), smooth, sill, filled[0, s], filled[1, s])
+        covariances, slopes = filled.reshape(*filled.shape[:3], -1)[..., :count]
+        for each in covariances:
+            total += each
+        return cls(points, total, list(covariances), list(slopes))
+
+
+@dataclass(frozen=True, eq=False)
+class System:
+    """The factored equations. `factor` is lower triangular."""
+
+    evidence: Evidence
+    factor: np.ndarray
+    precision: np.ndarray
+    dual: np.ndarray
+
+    @classmethod
+    def of(cls, covariances: np.ndarray, evidence: Evidence) -> System:
+        matrix = covariances.copy()
+        matrix.flat[:: len(matrix) + 1] += evidence.noise
+        factor, failed = lapack.dpotrf(matrix.T, lower=True, overwrite_a=True)
+        if failed:
+            raise np.linalg.LinAlgError("The covariances are not positive definite.")
+        precision = lapack.dpotri(factor, lower=True)[0].T
+        mirror(precision)
+        return cls(evidence, factor, precision, precision @ evidence.scores)
+
+    @classmethod
+    def settled(cls, covariances: np.ndarray, evidence: Evidence) -> System:
+        """With stand-ins that have stopped changing."""
+        system = cls.of(covariances, evidence)
+        for _ in range(_MOST_SWEEPS if evidence.censored.any() else 0):
+            before = system.left_out()[0]
+            system = cls.of(covariances, system.propagated())
+            mean, variance = system.left_out()
+            if np.mean((mean - before) ** 2 / variance) < 1e-4:
+                break
+        return system
+
+    def left_out(self) -> tuple[np.ndarray, np.ndarray]:
+        """Each sample's mean and variance from the others, with any known error of its own."""
+        variance, evidence = 1 / self.precision.diagonal(), self.evidence
+        mean = evidence.scores - self.dual * variance
+        return mean, np.maximum(variance - evidence.noise * evidence.censored, 1e-9)
+
+    def _cut(self) -> tuple[np.ndarray, ...]:
+        """Of the censored samples: the left-out mean and deviation, and `truncated` of those."""
+        rows = self.evidence.censored
+        mean, variance = (each[rows] for each in self.left_out())
+        deviation = np.sqrt(variance)
+        lower, upper = self.evidence.lower[rows], self.evidence.upper[rows]
+        return mean, deviation, *truncated((lower - mean) / deviation, (upper - mean) / deviation)
+
+    def propagated(self) -> Evidence:
+        """The evidence after one step toward better stand-ins."""
+        evidence, rows = self.evidence, self.evidence.censored
+        if not rows.any():
+            return evidence
+        mean, deviation, _, shift, shrink = self._cut()
+        new = _DAMPING * (1 / shrink - 1) / deviation**2
+        old = (1 - _DAMPING) / evidence.noise[rows]
+        wanted = mean + deviation * shift / (1 - shrink)
+        scores, noise = evidence.scores.copy(), evidence.noise.copy()
+        scores[rows] = (new * wanted + old * scores[rows]) / (new + old)
+        noise[rows] = 1 / (new + old)
+        return replace(evidence, scores=scores, noise=noise)
+
+    def deviance(self) -> float:
+        """-2 log likelihood, less a constant."""
+        value = 2 * np.log(self.factor.diagonal()).sum() + self.dual @ self.evidence.scores
+        rows = self.evidence.censored
+        if rows.any():
+            diagonal = self.precision.diagonal()[rows]
+            value += np.sum(np.log(diagonal) - self.dual[rows] ** 2 / diagonal - 2 * self._cut()[2])
+        return float(value)
+
+    def squared_errors(self) -> np.ndarray:
+        """Left-out errors in standard deviations, squared: as expected, at a censored sample."""
+        squares = self.dual**2 / self.precision.diagonal()
+        if self.evidence.censored.any():
+            *_, shift, shrink = self._cut()
+            squares[self.evidence.censored] = shift**2 + shrink
+        return np.asarray(squares)
