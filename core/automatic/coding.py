@@ -12,6 +12,7 @@ from scipy.spatial import cKDTree
 from ..messages import InputError
 from ..methods.data import Covariate, Data
 from ..sphere import on_sphere
+from .edges import Edges
 
 # Rarer classes are treated as one that no sample has.
 MOST_CLASSES = 40
@@ -79,6 +80,7 @@ class Coding:
     """Columns: the coordinates, with a root-mean-square radius of 1, then each covariate's.
 
     `used` numbers the covariates that vary among the samples, and `codes` holds their coding.
+    With `edges`, the last column is theirs.
     """
 
     origin: np.ndarray
@@ -87,6 +89,7 @@ class Coding:
     flatness: float  # in 3-D, the survey's height over its width
     used: tuple[int, ...]
     codes: tuple[Code, ...]
+    edges: Edges | None
 
     @classmethod
     def of(cls, data: Data) -> Coding:
@@ -100,7 +103,9 @@ class Coding:
         codes = {k: code for k, each in enumerate(data.covariates) if (code := _code(each))}
         radius = float(np.sqrt(spreads.sum()))
         isotropic = on_sphere(points)
-        return cls(points.mean(axis=0), radius, isotropic, flatness, (*codes,), (*codes.values(),))
+        origin = points.mean(axis=0)
+        edges = Edges.of((points - origin) / radius)
+        return cls(origin, radius, isotropic, flatness, (*codes,), (*codes.values(),), edges)
 
     @property
     def dimensions(self) -> int:
@@ -108,7 +113,7 @@ class Coding:
 
     @property
     def width(self) -> int:
-        return self.dimensions + sum(code.width for code in self.codes)
+        return self.dimensions + sum(code.width for code in self.codes) + bool(self.edges)
 
     def span(self, covariate: int) -> np.ndarray:
         """The columns of one of `codes`."""
@@ -118,13 +123,17 @@ class Coding:
     def scaled(self, points: np.ndarray) -> np.ndarray:
         return np.asarray((points - self.origin) / self.radius)
 
-    def inputs(self, points: np.ndarray, covariates: Sequence[np.ndarray] | np.ndarray) -> np.ndarray:
+    def inputs(
+        self, points: np.ndarray, covariates: Sequence[np.ndarray] | np.ndarray
+    ) -> np.ndarray:
         """(places, width), with zeros where a covariate has no value."""
         columns = [self.scaled(points)]
         for k, code in zip(self.used, self.codes):
             known = np.isfinite(covariates[k])
             coded = code.columns(np.where(known, covariates[k], 0.0))
             columns.append(np.where(known[:, None], coded, 0.0))
+        if self.edges:
+            columns.append(self.edges.at(columns[0])[:, None])
         return np.hstack(columns)
 
     def of_samples(self, data: Data) -> tuple[np.ndarray, np.ndarray]:

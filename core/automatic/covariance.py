@@ -12,12 +12,15 @@ from typing import NamedTuple
 
 import numpy as np
 
+from ..models import Model, Structure
 from .coding import Coding, Numbers
 from .recipes import Columns, Part, Recipe
 
 # Of the constant mean, in squared scores: vague, and small enough for single precision.
 MEAN_VARIANCE = 10.0
 _LEAST_NUGGET = 2e-6
+# Where the exponential and the Matérn correlation have fallen to exp(-3).
+_PRACTICAL = {False: 3.0, True: 4.7490313860127}
 _ANISOTROPY, _OWN_ANISOTROPY = 0.25, 0.1
 
 
@@ -30,6 +33,7 @@ class Covariance(NamedTuple):
     sills: np.ndarray
     nugget: float
     gap_noise: np.ndarray  # for each covariate, added at a sample that lacks it
+    trend: np.ndarray  # inputs times this give the mean before the samples are seen
 
 
 @dataclass(frozen=True, eq=False)
@@ -55,6 +59,9 @@ class Family:
         self.structures = [self._structure(part, len(recipe.parts)) for part in recipe.parts]
         expected = math.log(0.1 / math.sqrt(max(len(present), 1)))
         self.drift_columns, self.drift = self._covariates(recipe.drift, expected, 1.5, "drift", 1.5)
+        if coding.edges:
+            self.drift_columns = np.append(self.drift_columns, coding.width - 1)
+            self.drift = np.append(self.drift, self._add(math.log(0.01), 2.0))
         gapped = [k for k in present if has_gaps[k] and recipe.has_covariates]
         self.gap_noise = {k: self._add(math.log(0.1), 2.0) for k in gapped}
 
@@ -122,7 +129,23 @@ class Family:
             sizes[[each.sill for each in self.structures]],
             float(sizes[self.nugget]) + _LEAST_NUGGET,
             gap_noise,
+            np.zeros(self.coding.width),
         )
+
+    def variogram(self, parameters: np.ndarray) -> Model:
+        """The nugget and the spatial structures, in the survey's own unit of length."""
+        covariance, dimensions = self.at(parameters), self.coding.dimensions
+        structures = [Structure("nug", covariance.nugget)]
+        for each, start, sill in zip(self.structures, covariance.starts, covariance.sills):
+            if len(each.columns) < dimensions or each.columns[0] != 0:
+                continue
+            block = covariance.axes[:dimensions, start : start + dimensions] / self.coding.radius
+            rates, directions = np.linalg.eigh(block[:2, :2])
+            ranges = _PRACTICAL[each.smooth] / np.append(rates, block.diagonal()[2:])
+            azimuth = math.degrees(math.atan2(*directions[:, 0])) % 180
+            shape, nu = ("mat", 1.5) if each.smooth else ("exp", None)
+            structures.append(Structure(shape, float(sill), (*ranges,), azimuth, exponent=nu))
+        return Model((*structures,))
 
     def lag_slopes(self, parameters: np.ndarray, structure: int) -> np.ndarray:
         """(products, parameters): the slopes of a structure's squared lag.

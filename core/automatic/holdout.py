@@ -35,7 +35,7 @@ class Holdout:
         places = survey.places
         if len(places) < 100:
             return cls(np.arange(len(places)))
-        tree, centres = cKDTree(places), survey.spread_rows(_MOST_ROWS // _CLUMP)
+        tree, centres = survey.tree, survey.spread_rows(_MOST_ROWS // _CLUMP)
         if spacing := _track_spacing(tree, places[centres]):
             return cls._of_tracks(survey, spacing)
         if len(places) <= _MOST_ROWS:

@@ -60,7 +60,7 @@ def mirror(matrix: np.ndarray) -> None:
     """Copy the upper triangle to the lower."""
     for first in range(0, len(matrix), 32):
         for i in range(np.uint64(first), np.uint64(len(matrix))):
-            for j in range(np.uint64(first), min(np.uint64(first + 32), i)):
+            for j in range(np.uint64(first), np.uint64(min(first + 32, i))):
                 matrix[i, j] = matrix[j, i]
 
 

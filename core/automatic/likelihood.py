@@ -12,7 +12,7 @@ from typing import NamedTuple
 
 import numpy as np
 
-from .covariance import Family
+from .covariance import Covariance, Family
 from .system import Evidence, Matrices, System
 
 _MOST_STEPS = 40
@@ -37,7 +37,7 @@ class Deviance(NamedTuple):
 
 @dataclass(frozen=True, eq=False)
 class Estimate:
-    """The parameters, and the root of their covariance: times normal noise, it gives a draw."""
+    """`spread` is a root of the parameters' covariance: times normal noise, it gives a draw."""
 
     parameters: np.ndarray
     spread: np.ndarray
@@ -63,6 +63,22 @@ def estimate(family: Family, blocks: Sequence[Block]) -> Estimate:
             if censored:
                 here = deviance(family, parameters, here.blocks)
     return Estimate(parameters, np.linalg.inv(np.linalg.cholesky(here.curvature / 2)).T)
+
+
+def shared_trend(covariance: Covariance, blocks: Sequence[Block]) -> np.ndarray:
+    """The drift that all blocks together give, by generalised least squares.
+
+    A patch starts from it, and so has only its own departure from it to estimate.
+    """
+    axes = covariance.axes[:, covariance.starts[-1] :]
+    plain = covariance._replace(axes=covariance.axes[:, : covariance.starts[-1]])
+    information, sums = np.eye(axes.shape[1]), np.zeros(axes.shape[1])
+    for block in blocks if axes.size else ():
+        system = System.settled(Matrices.of(plain, block.inputs, block.gaps).total, block.evidence)
+        whitened = system.inverse @ (block.inputs @ axes)
+        information += whitened.T @ whitened
+        sums += system.dual @ (block.inputs @ axes)
+    return np.asarray(axes @ np.linalg.solve(information, sums))
 
 
 def _step(here: Deviance, damping: float) -> np.ndarray:

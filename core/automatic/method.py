@@ -10,7 +10,7 @@ import numpy as np
 from ..checks import require_same_dimensions
 from ..distributions import Histogram, cell_weights, choose_cell_size
 from ..grid import Grid
-from ..kriging.targets import LeaveOneOut
+from ..kriging.targets import LeaveOneOut, Targets
 from ..messages import InputError, note, stage, warn
 from ..methods.data import Data, Rows, Where
 from ..methods.protocol import Fitted, Method
@@ -55,7 +55,9 @@ class AutomaticMap(Method):
 
     def _survey(self, data: Data) -> Survey:
         if len(data) < 3:
-            raise InputError("A map needs at least 3 samples, but there are {count}.", count=len(data))
+            raise InputError(
+                "A map needs at least 3 samples, but there are {count}.", count=len(data)
+            )
         if len(data.covariates) > MOST_COVARIATES:
             raise InputError(
                 "There are {count} covariates, and the limit is {limit}.",
@@ -85,7 +87,9 @@ def _histogram_weights(data: Data) -> np.ndarray:
         weights = cell_weights(points, choose_cell_size(points)) / len(data)
     return np.asarray(0.9 * weights + 0.1 / len(data))
 
+
 DECL = True
+
 
 def _flattened(metric: np.ndarray, axes: np.ndarray) -> np.ndarray:
     """With heights stretched as in a fitted structure."""
@@ -139,7 +143,10 @@ class FittedMap(Fitted):
         members = self.stack.members
         moments = np.full((2, len(members), int(np.prod(shape))), np.nan)
         moments[..., cells] = 0
-        choice, weights = np.zeros(moments.shape[2], int), np.zeros((2, len(patterns), len(members)))
+        choice, weights = (
+            np.zeros(moments.shape[2], int),
+            np.zeros((2, len(patterns), len(members))),
+        )
         choice[cells] = which
         for k, present in enumerate(patterns):
             stack, rows = self._stack(present), np.flatnonzero(which == k)
@@ -147,8 +154,12 @@ class FittedMap(Fitted):
             if present not in self._predictors:
                 models = [stack.members[j].model for j in stack.active]
                 self._predictors[present] = self.survey.predictor(models)
-            moments[:, stack.active[:, None], cells[rows]] = self._predictors[present].at(inputs[rows])
-        return Stacked(mixture(self.survey, members, moments, weights[0], weights[1], choice), shape)
+            moments[:, stack.active[:, None], cells[rows]] = self._predictors[present].at(
+                inputs[rows]
+            )
+        return Stacked(
+            mixture(self.survey, members, moments, weights[0], weights[1], choice), shape
+        )
 
     def left_out(self) -> Stacked:
         """At each sample, from the others, with weights that it had no part in."""
@@ -179,8 +190,10 @@ class FittedMap(Fitted):
         return self.stacks[present]
 
 
-def points_of(targets: Grid | np.ndarray, dimensions: int) -> tuple[np.ndarray, np.ndarray]:
+def points_of(targets: Targets, dimensions: int) -> tuple[np.ndarray, np.ndarray]:
     """The numbers of the targets that a mask keeps, and their coordinates."""
+    if isinstance(targets, LeaveOneOut):
+        raise InputError("Give a grid or points.")
     cells = targets.active_cells() if isinstance(targets, Grid) else np.arange(len(targets))
     points = targets.centres(cells) if isinstance(targets, Grid) else targets
     require_same_dimensions(dimensions, points.shape[1])

@@ -19,7 +19,7 @@ class Columns(Flag):
 
 @dataclass(frozen=True)
 class Part:
-    """A structure. `reach` is its likely range in radii of the survey, or 0 if it is not spatial."""
+    """A structure. `reach` is its likely range in survey radii, or 0 if it is not spatial."""
 
     smooth: bool
     reach: float

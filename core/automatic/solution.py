@@ -48,7 +48,7 @@ class Solved(NamedTuple):
         mean, explained = from_lanes(out, len(inputs))
         drift = (targets[:, covariance.starts[-1] :] ** 2).sum(axis=1)
         unknown = MEAN_VARIANCE + covariance.sills.sum() + drift - explained
-        return mean, np.maximum(unknown, 0) + covariance.nugget
+        return mean + inputs @ covariance.trend, np.maximum(unknown, 0) + covariance.nugget
 
 
 class Solution:
@@ -73,16 +73,19 @@ class Solution:
         # (2, members, samples): the mean and variance of each sample's score, from the others.
         self.left_out = np.empty((2, len(covariances), len(places)))
         for k, (covariance, known) in enumerate(zip(covariances, evidence)):
-            matrices = Matrices.of(covariance, inputs, gaps)
-            system = System.settled(matrices.total, known)
+            matrices, trend = Matrices.of(covariance, inputs, gaps), inputs @ covariance.trend
+            system = System.settled(matrices.total, known.less(trend))
             self.members.append(Solved.of(covariance, matrices.points, system))
             squares.append(system.squared_errors())
             if leave_out:
                 self.left_out[:, k] = system.left_out()
+                self.left_out[0, k] += trend
                 censored, variance = known.censored, self.left_out[1, k]
                 _scale(system.precision, system.dual, squares[k], censored, lags, widths, variance)
         self.terms = np.column_stack([*squares, np.ones(len(places))]).astype(np.float32)
-        self.overall = np.array([(each.sum() + _GLOBAL) / (len(each) + _GLOBAL) for each in squares])
+        self.overall = np.array(
+            [(each.sum() + _GLOBAL) / (len(each) + _GLOBAL) for each in squares]
+        )
 
     def at(self, inputs: np.ndarray, local: bool = True) -> np.ndarray:
         """(2, members, targets): the mean and variance of a new score."""

@@ -4,7 +4,6 @@ from __future__ import annotations
 
 from collections.abc import Sequence
 from dataclasses import dataclass
-from functools import cached_property
 
 import numpy as np
 
@@ -12,7 +11,7 @@ from ..messages import progress, stage
 from ..threads import parallel_map
 from .covariance import Covariance, Family
 from .holdout import Holdout
-from .likelihood import Estimate, estimate
+from .likelihood import Estimate, estimate, shared_trend
 from .prediction import Mixture
 from .recipes import Recipe
 from .survey import Survey
@@ -25,18 +24,26 @@ class Member:
     recipe: Recipe
     family: Family
     estimate: Estimate
+    covariance: Covariance
 
     @classmethod
     def fit(cls, recipe: Recipe, survey: Survey, present: tuple[int, ...]) -> Member:
-        family = Family(recipe, survey.coding, present, survey.coded[1].any(axis=0))
-        return cls(recipe, family, estimate(family, survey.blocks(recipe.scale)))
+        family = Family(recipe, survey.coding, present, survey.coded[1].sum(axis=0) > 0)
+        blocks = survey.blocks(recipe.scale)
+        found = estimate(family, blocks)
+        covariance = family.at(found.parameters)
+        if survey.patches:
+            covariance = covariance._replace(trend=shared_trend(covariance, blocks))
+        return cls(recipe, family, found, covariance)
 
-    @cached_property
+    @property
     def model(self) -> tuple[Scale, Covariance]:
-        return self.recipe.scale, self.family.at(self.estimate.parameters)
+        return self.recipe.scale, self.covariance
 
 
-def fit_members(recipes: Sequence[Recipe], survey: Survey, present: tuple[int, ...]) -> list[Member]:
+def fit_members(
+    recipes: Sequence[Recipe], survey: Survey, present: tuple[int, ...]
+) -> list[Member]:
     _ = survey.fitted_rows, survey.evidence, survey.coded  # made once, before the threads ask
     members = []
     for member in parallel_map(lambda recipe: Member.fit(recipe, survey, present), recipes):

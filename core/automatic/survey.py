@@ -7,6 +7,7 @@ from dataclasses import dataclass
 from functools import cached_property
 
 import numpy as np
+from scipy.spatial import cKDTree
 
 from ..methods.data import Data
 from .coding import Coding
@@ -39,6 +40,10 @@ class Survey:
         return np.asarray(self.coded[0] @ self.metric)
 
     @cached_property
+    def tree(self) -> cKDTree:
+        return cKDTree(self.places, balanced_tree=False)
+
+    @cached_property
     def evidence(self) -> dict[Scale, Evidence]:
         """On the values' own scale, zeros stay zeros: that member is to be plain kriging."""
         return {
@@ -56,6 +61,11 @@ class Survey:
         if self.patches is None:
             return [np.arange(len(self.data))]
         centres = self.spread_rows(min(_MOST_BLOCKS, len(self.data) // 120))
+        if self.coding.edges:
+            # Half of them at the holes, where alone their effect shows.
+            rows = self.patches.search.tree.rows
+            rows = rows[self.coded[0][rows, -1] > 0.4]
+            centres[::2] = rows[np.linspace(0, len(rows) - 1, len(centres[::2])).astype(int)]
         return [rows for rows, _, _ in self.patches.of(self.patches.homes(self.places[centres]))]
 
     def spread_rows(self, count: int) -> np.ndarray:

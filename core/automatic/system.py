@@ -8,6 +8,7 @@ and variance of its left-out distribution cut to its interval.
 from __future__ import annotations
 
 from dataclasses import dataclass, replace
+from functools import cached_property
 from typing import NamedTuple
 
 import numpy as np
@@ -57,6 +58,9 @@ class Evidence:
     def censored(self) -> np.ndarray:
         return np.asarray(self.lower < self.upper)
 
+    def less(self, trend: np.ndarray) -> Evidence:
+        return Evidence(self.scores - trend, self.noise, self.lower - trend, self.upper - trend)
+
     def subset(self, rows: np.ndarray) -> Evidence:
         return Evidence(self.scores[rows], self.noise[rows], self.lower[rows], self.upper[rows])
 
@@ -104,7 +108,8 @@ class System:
 
     evidence: Evidence
     factor: np.ndarray
-    precision: np.ndarray
+    inverse: np.ndarray  # of the factor
+    diagonal: np.ndarray  # of the precision
     dual: np.ndarray
 
     @classmethod
@@ -114,9 +119,15 @@ class System:
         factor, failed = lapack.dpotrf(matrix.T, lower=True, overwrite_a=True)
         if failed:
             raise np.linalg.LinAlgError("The covariances are not positive definite.")
-        precision = lapack.dpotri(factor, lower=True)[0].T
+        inverse = lapack.dtrtri(factor, lower=True)[0]
+        diagonal = np.einsum("ij,ij->j", inverse, inverse)
+        return cls(evidence, factor, inverse, diagonal, inverse @ evidence.scores @ inverse)
+
+    @cached_property
+    def precision(self) -> np.ndarray:
+        precision = lapack.dlauum(self.inverse, lower=True)[0].T
         mirror(precision)
-        return cls(evidence, factor, precision, precision @ evidence.scores)
+        return np.asarray(precision)
 
     @classmethod
     def settled(cls, covariances: np.ndarray, evidence: Evidence) -> System:
@@ -132,7 +143,7 @@ class System:
 
     def left_out(self) -> tuple[np.ndarray, np.ndarray]:
         """Each sample's mean and variance from the others, with any known error of its own."""
-        variance, evidence = 1 / self.precision.diagonal(), self.evidence
+        variance, evidence = 1 / self.diagonal, self.evidence
         mean = evidence.scores - self.dual * variance
         return mean, np.maximum(variance - evidence.noise * evidence.censored, 1e-9)
 
@@ -163,13 +174,13 @@ class System:
         value = 2 * np.log(self.factor.diagonal()).sum() + self.dual @ self.evidence.scores
         rows = self.evidence.censored
         if rows.any():
-            diagonal = self.precision.diagonal()[rows]
+            diagonal = self.diagonal[rows]
             value += np.sum(np.log(diagonal) - self.dual[rows] ** 2 / diagonal - 2 * self._cut()[2])
         return float(value)
 
     def squared_errors(self) -> np.ndarray:
         """Left-out errors in standard deviations, squared: as expected, at a censored sample."""
-        squares = self.dual**2 / self.precision.diagonal()
+        squares = self.dual**2 / self.diagonal
         if self.evidence.censored.any():
             *_, shift, shrink = self._cut()
             squares[self.evidence.censored] = shift**2 + shrink

@@ -72,7 +72,7 @@ class Limits:
 
         def limit(end: float, given: float | None, default: float) -> tuple[float, bool]:
             bound = default if given is None else float(given)
-            tied = np.count_nonzero(exact & (values == end))
+            tied = int(np.count_nonzero(exact & (values == end)))
             if end == bound:
                 return bound, tied >= max(2, _PILE_AT_BOUND * len(values))
             piled = given is None and tied >= max(5, _PILE * len(values))

@@ -44,7 +44,9 @@ def weigh(members: Mixture, values: np.ndarray, bounds: tuple[np.ndarray, np.nda
     # For normal errors, these powers make each loss count as a likelihood would.
     return Weights(_average(candidates, crps, CP), _average(candidates, squares, MP))
 
+
 CP, MP, ALPHA = 1.5, 1.5, 1.0
+
 
 @cache
 def _candidates(members: int) -> np.ndarray:

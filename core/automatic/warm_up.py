@@ -1,0 +1,20 @@
+"""Compiles the kernels of the automatic map."""
+
+import numpy as np
+
+from ..grid import Grid
+from ..samples import Samples
+from ..simulation.ensemble import Ensemble
+from . import AutomaticMap, FittedMap, simulate
+from .predictor import Patches
+
+
+def warm_up() -> None:
+    points = np.random.default_rng(0).random((12, 2))
+    fitted = AutomaticMap().fit(Samples(points, points.sum(axis=1)))
+    grid = Grid.covering(0, 0, 1, 1, 0.25)
+    fitted.at(grid).exceedance(1.0)
+    if isinstance(fitted, FittedMap):
+        simulate(fitted, grid, Ensemble(2)).stack()
+    patches = Patches(points)
+    list(patches.of(patches.cover(points)))
