@@ -97,7 +97,10 @@ def importance(fitted: FittedMap) -> list[Importance]:
     for code, covariate in enumerate(survey.coding.used if using else ()):
         kept = ~np.isin(np.arange(survey.coding.width), survey.coding.span(code))[:, None]
         models = [stack.members[k].model for k in using]
-        models = [(scale, each._replace(axes=each.axes * kept, trend=each.trend * kept[:, 0])) for scale, each in models]
+        models = [
+            (scale, each._replace(axes=each.axes * kept, trend=each.trend * kept[:, 0]))
+            for scale, each in models
+        ]
         moments = stack.held_out.copy()
         moments[0, using] = holdout.predict(survey, models)[0]
         losses[covariate] = max(error(moments) / error(stack.held_out) - 1, 0.0)

@@ -58,7 +58,9 @@ def error_correlations(maps: Sequence[FittedMap]) -> np.ndarray:
             )
             continue
         pairs = [[errors[k][place] for place in shared] for k in (a, b)]
-        correlations[a, b] = correlations[b, a] = np.nan_to_num(np.asarray(np.corrcoef(pairs))[0, 1])
+        correlations[a, b] = correlations[b, a] = np.nan_to_num(
+            np.asarray(np.corrcoef(pairs))[0, 1]
+        )
         note(
             "The errors of “{first}” and “{second}” have a correlation of {value:.2f}.",
             value=float(correlations[a, b]),
