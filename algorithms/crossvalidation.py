@@ -3,7 +3,7 @@
 from __future__ import annotations
 
 from ..core.messages import tr
-from ..jobs.validation.names import method_names
+from ..jobs.names import method_names
 from . import parts
 from .parts import indicators, secondary
 from .parts.inverse_distance import weighting
@@ -27,11 +27,11 @@ class CrossValidation(parts.Algorithm):
             "the points and numbers then belong to the best.\n\n"
             "RMSE and bias judge the estimates. The CRPS judges the whole distribution, in the "
             "field's unit, and ranks the methods. The Brier score judges the chance of exceeding "
-            "a cutoff. Lower is better in all. About 90% of the samples should lie within their "
-            "90% intervals.\n\n"
-            "Leaving one out flatters a method where samples are clustered. Spatial blocks show "
-            "how it does far from them. Hide drillholes or lines whole, or each sample is "
-            "predicted from the next one in its string."
+            "a cutoff. Lower is better in all. Skill compares the CRPS with that of the histogram "
+            "alone: near 0, the map tells nothing. About 90% of the samples should lie within "
+            "their 90% intervals.\n\n"
+            "Leaving one out flatters a method where samples lie in clusters or along lines. The "
+            "scheme “Like the map” does not, and the log warns where another does."
         )
 
     def keywords(self) -> str:
@@ -39,7 +39,7 @@ class CrossValidation(parts.Algorithm):
 
     def parts(self) -> list[parts.Part]:
         return [
-            parts.samples(error_field(), string_field()),
+            indicators.samples(error_field(), string_field()),
             parts.Choice(
                 "METHOD",
                 tr("Methods"),
@@ -51,14 +51,19 @@ class CrossValidation(parts.Algorithm):
             parts.Choice(
                 "SCHEME",
                 tr("Scheme"),
-                tr("Which samples are hidden together. A hold-out layer is given under Advanced."),
+                tr(
+                    "Which samples are hidden together. “Like the map” puts them as far from the "
+                    "others as the map's cells are. A hold-out layer is given under Advanced."
+                ),
                 {
                     "leave one out": tr("Leave one out"),
                     "k-fold": tr("K-fold"),
                     "spatial blocks": tr("Spatial blocks"),
                     "hold-out": tr("Hold-out layer"),
                     "strings": tr("Whole drillholes or lines"),
+                    "like the map": tr("Like the map"),
                 },
+                preselected="like the map",
             ),
             parts.cutoff(),
             parts.Points(
@@ -107,7 +112,19 @@ class CrossValidation(parts.Algorithm):
             string_correction(multiple=True),
             max_per_string(),
             weighting(advanced=True),
+            parts.Choice(
+                "KRIGING_TYPE",
+                tr("Kriging type"),
+                tr("For the indicator methods and multi-Gaussian kriging."),
+                {
+                    "usual": tr("As in the method's own algorithm"),
+                    "simple": tr("Simple"),
+                    "ordinary": tr("Ordinary"),
+                },
+                advanced=True,
+            ),
             parts.thresholds(),
+            indicators.priors(),
             indicators.coregionalization(),
             parts.model(),
             parts.search(),
@@ -124,6 +141,7 @@ class CrossValidation(parts.Algorithm):
             parts.NumberOutput("BIAS", tr("Bias (mean of estimate minus truth)")),
             parts.NumberOutput("COVERAGE", tr("Share of the samples within their 90% intervals")),
             parts.NumberOutput("CRPS", tr("Mean continuous ranked probability score")),
+            parts.NumberOutput("SKILL", tr("Skill against the histogram alone")),
             parts.NumberOutput("BRIER", tr("Brier score")),
             parts.TextOutput("BEST_METHOD", tr("Best method")),
         ]

@@ -4,6 +4,7 @@ from __future__ import annotations
 
 from ..core.messages import tr
 from . import parts
+from .parts.kriging import error_field
 
 
 class MultiGaussianKriging(parts.Algorithm):
@@ -32,7 +33,7 @@ class MultiGaussianKriging(parts.Algorithm):
 
     def parts(self) -> list[parts.Part]:
         return [
-            parts.samples(),
+            parts.samples(error_field()),
             parts.cutoff(),
             parts.kriging_type("simple"),
             parts.thresholds(),

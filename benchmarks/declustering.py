@@ -13,7 +13,7 @@ import shapely
 from scipy.ndimage import gaussian_filter
 
 from indikrig.core.distributions import cell_weights, choose_cell_size
-from indikrig.jobs.distributions.voronoi import polygon_areas
+from indikrig.jobs.inputs.voronoi import polygon_areas
 
 SIDE = 200
 FIELDS = 60

@@ -21,13 +21,20 @@ _SOURCES = {
     "normal_scores",
     "variograms": "Direction Lags Variogram experimental_indicator_variograms "
     "experimental_variograms fit_indicator_model fit_model",
-    "variograms.coregionalization": "fit_coregionalization",
+    "variograms.joint_likelihood": "fit_coregionalization",
     "bigaussian": "gaussian_correlation indicator_variogram",
     "kriging": "Estimate IndicatorEstimate Kriging LeaveOneOut krige krige_indicators",
     "kriging.joint": "Cokriging",
     "kriging.fitting": "fit_joint_indicator_model",
     "simulation": "Ensemble Simulation simulate_gaussian simulate_indicators",
     "simulation.ordered": "simulate_ordered",
+    "methods.data": "Covariate Data Places",
+    "methods.kriging": "KrigingMethod",
+    "methods.cokriging": "CokrigingMethod",
+    "methods.indicator": "IndicatorMethod",
+    "methods.multigaussian": "MultiGaussianMethod",
+    "methods.inverse_distance": "InverseDistanceMethod",
+    "methods.validation": "cross_validate",
     "decisions": "multistep_connectivity",
 }
 _MODULE_OF = {name: module for module, names in _SOURCES.items() for name in names.split()}

@@ -2,6 +2,8 @@
 
 from __future__ import annotations
 
+from collections.abc import Sequence
+
 import numpy as np
 from numpy.typing import ArrayLike
 
@@ -102,6 +104,11 @@ def require_type(value: object, *kinds: type) -> None:
     if not isinstance(value, kinds):
         expected = " or ".join(kind.__name__ for kind in kinds)
         raise TypeError(f"Expected {expected}, not {type(value).__name__}.")
+
+
+def require_choice(value: str, choices: Sequence[str]) -> None:
+    if value not in choices:
+        raise InputError("“{value}” is not one of: {known}.", value=value, known=", ".join(choices))
 
 
 def require_whole(*counts: object) -> None:

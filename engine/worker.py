@@ -84,8 +84,9 @@ def serve() -> None:
 
 
 def _run(name: str, folder: Path) -> None:
+    room = "" if name.startswith("setup.") else "run."
     try:
-        job = importlib.import_module(f"..jobs.{name}", __package__)
+        job = importlib.import_module(f"..jobs.{room}{name}", __package__)
     except OSError as error:  # a damaged shared library
         raise ImportError(str(error)) from error
     # The job's temporary files go with its folder, also when the worker is killed.

@@ -10,8 +10,8 @@ from .values import Choice, Flag
 from .vectors import Field, Points
 
 
-def samples() -> Part:
-    """With the fields of bounds, for `jobs.indicators.read_task`."""
+def samples(*extra_fields: Field) -> Part:
+    """With the fields of bounds, for `jobs.inputs.methods`."""
     lower = Field(
         "LOWER_FIELD",
         tr("Soft data: lower bound"),
@@ -24,7 +24,7 @@ def samples() -> Part:
         tr("For rows without a value: the most it can be. An empty cell means no bound."),
         advanced=True,
     )
-    return sampling.samples(lower, upper)
+    return sampling.samples(*extra_fields, lower, upper)
 
 
 def categorical() -> Part:
@@ -70,6 +70,10 @@ def soft_data() -> list[Part]:
         multiple=True,
         advanced=True,
     )
+    return [covariates, priors()]
+
+
+def priors() -> Part:
     fields = Field(
         "PRIOR_FIELDS",
         tr("Soft data: fields with the prior probabilities"),
@@ -80,7 +84,7 @@ def soft_data() -> list[Part]:
         multiple=True,
         advanced=True,
     )
-    priors = Points(
+    return Points(
         "PRIOR_INPUT",
         tr("Soft data: points with prior distributions"),
         tr("Places that have probabilities instead of a value, such as from a field test."),
@@ -88,7 +92,6 @@ def soft_data() -> list[Part]:
         optional=True,
         advanced=True,
     )
-    return [covariates, priors]
 
 
 def model() -> Part:

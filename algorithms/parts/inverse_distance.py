@@ -8,7 +8,7 @@ from .values import Choice, Flag, Number
 
 
 def weighting(advanced: bool = False) -> Part:
-    """The job's `weighting`, for `jobs.estimation.distance_plan`."""
+    """The job's `weighting`, for `jobs.inputs.methods`."""
     power = Number(
         "POWER",
         tr("Power of the inverse distance"),

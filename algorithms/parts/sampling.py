@@ -4,7 +4,7 @@ from __future__ import annotations
 
 from ...core.messages import tr
 from .part import Part
-from .values import Choice, Number
+from .values import Choice, Number, Text
 from .vectors import Field, Points
 
 
@@ -34,12 +34,18 @@ def samples(
         tr("Heights, increasing upwards and in the unit of x and y. Makes the work 3-D."),
         advanced=True,
     )
+    unit = Text(
+        "UNIT",
+        tr("Unit of the values"),
+        tr("Such as mg/kg. It is shown in legends, plots and reports."),
+        advanced=True,
+    )
     return Points(
         name,
         tr("Samples"),
         tr("Points with measured values. Rows without a value or a place are skipped and counted."),
         fields=[*([value] if field else []), *extra_fields, *([weight] if weights else []), height],
-        options=_cleaning(),
+        options=[*([unit] if field else []), *_cleaning()],
         optional=optional,
         key="samples",
     )

@@ -15,7 +15,7 @@ from .vectors import Field, Points, open_source
 
 
 def rasters(optional: bool = True, advanced: bool = False) -> Part:
-    """The job's `secondary`, for `jobs.secondary.covariates.read_covariates`."""
+    """The job's `secondary`, for `jobs.inputs.methods`."""
     return Raster(
         "SECONDARY",
         tr("Secondary rasters (covariates)"),
@@ -54,7 +54,7 @@ def correlation() -> Part:
 
 
 def fields(advanced: bool = False) -> Part:
-    """The job's `secondary_input`, for `jobs.secondary.variables.read_secondary_fields`."""
+    """The job's `secondary_input`, for `jobs.inputs.variables.read_secondary_fields`."""
     values = Field(
         "SECONDARY_FIELDS",
         tr("Secondary fields"),

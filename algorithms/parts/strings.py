@@ -3,7 +3,7 @@
 from __future__ import annotations
 
 from ...core.messages import tr
-from ...jobs.validation.names import correction_names
+from ...jobs.names import correction_names
 from .part import Bundle, Part
 from .values import Choice, Location, Number
 from .vectors import Field

@@ -9,7 +9,7 @@ from .values import Choice, Crs, Number, Text
 
 
 def transform() -> Part:
-    """The job's `transform`, for `jobs.variography.transformed`."""
+    """The job's `transform`, for `jobs.inputs.transforms`."""
     return Choice(
         "TRANSFORM",
         tr("Transform"),
@@ -19,7 +19,7 @@ def transform() -> Part:
 
 
 def lags(advanced: bool = False) -> Part:
-    """The job's `lags`, for `jobs.variography.plan_sweeps`."""
+    """The job's `lags`, for `jobs.inputs.sweeps`."""
 
     def optional(
         name: str, label: str, help: str, low: float = 0, high: float | None = None

@@ -17,7 +17,7 @@ from ..models.categories import check_category_count
 from ..models.coregionalization import deviations
 from ..models.joint_indicator import check_scheme, system_members
 from ..samples import Samples
-from ..variograms.coregionalization import fit_coregionalization
+from ..variograms.coregionalization import fit_by_least_squares
 from ..variograms.fitting import fit_model
 from ..variograms.indicator_fitting import fit_indicator_model
 from .coding import gaussian_covariances, uniform_scores
@@ -58,7 +58,7 @@ def fit_linear_models(samples: Samples, direct: IndicatorModel, scheme: str) -> 
         sill = np.atleast_2d(np.cov(variables[members], bias=True))
         models = [direct.models[k] for k in own]
         expected = partial(_expected, models=models, shares=shares[own], sill=sill)
-        found = fit_coregionalization(
+        found = fit_by_least_squares(
             samples.coordinates, variables[members], guides=guides, sill=sill, expected=expected
         )
         scales = np.sqrt(declustered[members]) / deviations(sill)

@@ -73,6 +73,7 @@ class ClassKriging:
         if not np.isfinite(means).all():
             raise InputError("Every sample and soft datum needs its local prior probabilities.")
         self._model, self._count = model, len(samples)
+        self._means = means
         self._own_priors = None if priors is None else means[:, : len(samples)]
         residuals = coded(model, samples, soft) - means
         self._kriging: _Direct | _Joint
@@ -84,6 +85,10 @@ class ClassKriging:
             scores[: len(samples)] = uniform_scores(samples, model.thresholds, model.proportions)
             residuals = np.vstack([residuals, scores - expected_scores(means, model.proportions)])
         self._kriging = _Joint(places, residuals, model, neighbourhood, simple)
+
+    def each_left_out(self) -> np.ndarray:
+        """The kriged indicators at every sample and then every soft datum, from all the others."""
+        return np.asarray(self._kriging.at(LeaveOneOut()) + self._means)
 
     def uncorrected(self, targets: Targets, priors: np.ndarray | None = None) -> np.ndarray:
         """The kriged indicators (K, *shape), before they are made a distribution."""

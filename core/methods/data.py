@@ -101,6 +101,11 @@ class Data:
         return np.asarray(np.less(*self.bounds))
 
     @property
+    def layers(self) -> np.ndarray:
+        """The covariates' values, as (covariates, samples)."""
+        return np.reshape([each.values for each in self.covariates], (-1, len(self)))
+
+    @property
     def declustered(self) -> Samples:
         """The samples with their given weights, or else with those of cell declustering."""
         if self.weighted or np.ptp(self.samples.weights) > 0:

@@ -3,8 +3,9 @@
 from __future__ import annotations
 
 from abc import ABC, abstractmethod
+from collections.abc import Set
 from dataclasses import dataclass, replace
-from typing import ClassVar, TypeVar
+from typing import TypeVar
 
 import numpy as np
 
@@ -12,6 +13,7 @@ from ..distributions.gaussian import Normal
 from ..grid import Grid
 from ..kriging.targets import LeaveOneOut, shape_of
 from ..messages import InputError, tr, warn
+from ..models import SavedModel
 from ..samples import Samples
 from ..validation.scores import Prediction
 from .data import Data, Rows, Where, as_data
@@ -41,12 +43,22 @@ class Fitted(ABC):
         """What a new sample would read there: wider, where measurement errors were filtered."""
         return prediction
 
+    def saved(self) -> SavedModel | None:
+        """Its variogram model, if one describes it."""
+        return None
+
 
 class Method(ABC):
     """A frozen dataclass of options derives from this, and gives `_fit` and what it `uses`."""
 
-    # Of "errors", "covariates", "classes" (as covariates), "soft", "secondary" and "categories".
-    uses: ClassVar[frozenset[str]] = frozenset()
+    @property
+    def title(self) -> str:
+        return type(self).__name__
+
+    @property
+    def uses(self) -> Set[str]:
+        """Of "errors", "covariates", "classes" (covariates), "soft", "secondary", "categories"."""
+        return set()
 
     def fit(self, data: Data | Samples) -> Fitted:
         """Make every choice that the options leave open."""
@@ -80,7 +92,11 @@ class Method(ABC):
             unused += [f"“{each.name}”" for each in idle]
             data = replace(data, covariates=[each for each in data.covariates if each not in idle])
         if unused:
-            warn("This method cannot use {parts}, and goes on without.", parts=", ".join(unused))
+            warn(
+                "{method} cannot use {parts}, and goes on without.",
+                method=self.title,
+                parts=", ".join(unused),
+            )
         return data
 
 

@@ -8,7 +8,7 @@ from dataclasses import dataclass
 import numpy as np
 from numpy.typing import ArrayLike
 
-from ..checks import as_numbers
+from ..checks import as_numbers, require_type
 from ..messages import InputError
 from .model import Model
 
@@ -38,7 +38,10 @@ class ByThreshold(ByClass):
     models: tuple[Model, ...]
 
     def __init__(
-        self, thresholds: ArrayLike, proportions: ArrayLike, models: Model | Sequence[Model] | str
+        self,
+        thresholds: ArrayLike,
+        proportions: ArrayLike,
+        models: Model | Sequence[Model | str] | str,
     ) -> None:
         limits, shares = checked_thresholds(thresholds, proportions)
         given = as_models(models)
@@ -72,10 +75,13 @@ def checked_thresholds(
     return limits, shares
 
 
-def as_models(models: Model | Sequence[Model] | str) -> Sequence[Model]:
+def as_models(models: Model | Sequence[Model | str] | str) -> Sequence[Model]:
     if isinstance(models, str):
         return Model.parse_several(models)
-    return [models] if isinstance(models, Model) else list(models)
+    listed = [models] if isinstance(models, Model) else list(models)
+    for each in listed:
+        require_type(each, Model, str)
+    return [Model.parse(each) if isinstance(each, str) else each for each in listed]
 
 
 def with_sills(models: Sequence[Model], sills: np.ndarray) -> tuple[Model, ...]:

@@ -13,7 +13,7 @@ from ..samples import Samples
 from ..secondary import correlation_matrix, nearest_correlations
 from ..secondary.correlations import as_correlations
 from ..secondary.heterotopic import FEWEST_SHARED, pool, shared_counts
-from ..variograms.coregionalization import fit_coregionalization, matrix_power
+from ..variograms.coregionalization import fit_by_least_squares, matrix_power
 from ..variograms.joint_likelihood import fit_by_likelihood
 
 
@@ -54,7 +54,7 @@ def fit_scores_coregionalization(
     places, values = pool(scores)
     total = nearest_correlations(correlations)
     if shared_counts(values).min() >= FEWEST_SHARED:
-        return fit_coregionalization(places, values, names=names, guides=models, sill=total)
+        return fit_by_least_squares(places, values, names=names, guides=models, sill=total)
     fitted = fit_by_likelihood(places, values, names, models)
     change = matrix_power(total, 0.5) @ matrix_power(fitted.sill, -0.5)
     return Coregionalization(fitted.basis, change @ fitted.sills @ change.T, names)

@@ -61,7 +61,7 @@ def goulard_voltz(
     return sills
 
 
-def fit_coregionalization(
+def fit_by_least_squares(
     coordinates: ArrayLike,
     values: ArrayLike,
     *,
@@ -72,7 +72,7 @@ def fit_coregionalization(
 ) -> Coregionalization:
     """A linear model of the variables in `values` (V, n), which is NaN where one is missing.
 
-    The options after `names` are not public. The structures come from `guides`, by default each
+    The structures come from `guides`, by default each
     variable's own automatic model. `sill` (V, V) fixes the covariances at one place. `expected`
     gives variograms (n, V, V) at lag vectors, on which the fit leans where pairs are few; by
     default they follow from the guides.

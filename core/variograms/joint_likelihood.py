@@ -10,11 +10,13 @@ from collections.abc import Sequence
 from typing import NamedTuple
 
 import numpy as np
+from numpy.typing import ArrayLike
 from scipy.linalg import lapack
 from scipy.optimize import minimize
 from scipy.spatial import cKDTree
 
-from ..messages import progress, stage
+from ..checks import as_points, as_variables
+from ..messages import InputError, progress, stage
 from ..models import Coregionalization, Model, Structure
 from ..samples import Samples
 from .coregionalization import LEAST_NUGGET, choose_basis
@@ -33,6 +35,17 @@ class _Block(NamedTuple):
     members: np.ndarray  # (data, V): 1 for each datum's variable
     values: np.ndarray
     correlations: np.ndarray  # (structures, data, data)
+
+
+def fit_coregionalization(
+    coordinates: ArrayLike, values: ArrayLike, *, names: Sequence[str] = ()
+) -> Coregionalization:
+    """A linear model of the variables in `values` (V, n), which is NaN where one is missing."""
+    points = as_points(coordinates)
+    variables = as_variables(values, len(points))
+    if len(names) not in (0, len(variables)):
+        raise InputError("A coregionalization needs one name for each of its variables.")
+    return fit_by_likelihood(points, variables, names)
 
 
 def fit_by_likelihood(

@@ -13,7 +13,7 @@ from .samples import read_samples, read_variables
 from .shapes import Points, read_points, read_shapes
 from .site import Site, transform_of
 from .survey import Intervals, Survey
-from .thresholds import check_thresholds, read_histogram, read_thresholds, thresholds_on
+from .thresholds import read_histogram, read_thresholds, thresholds_on
 
 __all__ = [
     "Column",
@@ -24,7 +24,6 @@ __all__ = [
     "Site",
     "Survey",
     "UncertaintyRaster",
-    "check_thresholds",
     "covered_by",
     "crs_name",
     "given_model",

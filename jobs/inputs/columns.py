@@ -8,6 +8,7 @@ from typing import Any
 import numpy as np
 
 from ...core.messages import InputError, note, warn
+from ..arguments import SentField
 from .numbers import BLANKS, Numbers, read_numbers
 
 _SENTINELS = (-99, -999, -999.25, -999.99, -9999, -32768, -99999, -999999, 9999, 99999, 999999)
@@ -36,13 +37,13 @@ class Column:
 
 
 def read_column(
-    column: dict[str, Any], missing_value: float | None = None, non_detects: str = "half"
+    column: SentField, missing_value: float | None = None, non_detects: str = "half"
 ) -> Column:
     """A field as the QGIS side sent it."""
-    name = column["name"]
-    if column.get("labels"):
-        return _labels(name, column["values"], missing_value)
-    numbers = read_numbers(column["values"], name)
+    name = column.name
+    if column.labels:
+        return _labels(name, column.values, missing_value)
+    numbers = read_numbers(column.values, name)
     _account_for_text(column, numbers)
     values = numbers.values
     if missing_value is not None:
@@ -104,15 +105,15 @@ def _is_code(values: np.ndarray, code: float) -> np.ndarray:
     return np.isclose(values, code, rtol=1e-7, atol=0)  # the field may be single precision
 
 
-def _account_for_text(column: dict[str, Any], numbers: Numbers) -> None:
+def _account_for_text(column: SentField, numbers: Numbers) -> None:
     if numbers.decimal_mark == ",":
-        note("“{field}” is read with a decimal comma.", field=column["name"])
+        note("“{field}” is read with a decimal comma.", field=column.name)
     rows = np.flatnonzero(numbers.unreadable)
     if not rows.size:
         return
-    distinct = list(dict.fromkeys(str(column["values"][row]) for row in rows[:1000]))
+    distinct = list(dict.fromkeys(str(column.values[row]) for row in rows[:1000]))
     facts = {
-        "field": column["name"],
+        "field": column.name,
         "count": len(rows),
         "examples": ", ".join(f"“{text[:30]}”" for text in distinct[:3]),
     }

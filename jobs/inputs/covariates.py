@@ -3,8 +3,9 @@
 from __future__ import annotations
 
 import math
+from collections.abc import Sequence
 from dataclasses import dataclass
-from typing import Any
+from typing import Callable
 
 import numpy as np
 from rasterio import warp
@@ -15,6 +16,8 @@ from rasterio.windows import Window
 
 from ...core.grid import Grid
 from ...core.messages import InputError, warn
+from ...core.methods.data import Covariate as Sampled
+from ..arguments import SentRaster
 from .crs import reproject
 from .rasters import InputRaster
 from .site import lattice, transform_of
@@ -30,12 +33,12 @@ class Covariate:
     In 3-D it is the same at every height.
     """
 
-    source: dict[str, Any]
+    source: SentRaster
     crs: CRS | None
 
     @property
     def name(self) -> str:
-        return str(self.source["layer"])
+        return str(self.source.layer)
 
     def on(self, targets: Grid | np.ndarray) -> np.ndarray:
         """The value of the cell under each point (m, d), or the raster resampled to a grid."""
@@ -101,7 +104,13 @@ class Covariate:
         return np.where(np.isnan(nearest) | np.isnan(values), nearest, values)
 
 
-def covered_by(rasters: list[dict[str, Any]]) -> Any:
+def sampled(rasters: Sequence[SentRaster], points: np.ndarray, crs: CRS | None) -> list[Sampled]:
+    """The rasters as the covariates of samples at these points."""
+    readers = [Covariate(raster, crs) for raster in rasters]
+    return [Sampled(each.name, each.on(points), source=each.on) for each in readers]
+
+
+def covered_by(rasters: Sequence[SentRaster]) -> Callable[[np.ndarray, CRS | None], np.ndarray]:
     """For `read_samples(usable=...)`: keeps the samples at which every raster has a value."""
 
     def usable(points: np.ndarray, crs: CRS | None) -> np.ndarray:
@@ -111,13 +120,13 @@ def covered_by(rasters: list[dict[str, Any]]) -> Any:
             if len(points) and not known.any():
                 raise InputError(
                     "The raster “{layer}” has no value at any sample. Check its extent and CRS.",
-                    layer=source["layer"],
+                    layer=source.layer,
                 )
             if not known.all():
                 warn(
                     "Skipped {count} samples at which “{layer}” has no value.",
                     count=int((~known).sum()),
-                    layer=source["layer"],
+                    layer=source.layer,
                 )
             keep &= known
         return keep

@@ -4,7 +4,6 @@ from __future__ import annotations
 
 import math
 import re
-from typing import Any
 
 import numpy as np
 from rasterio.crs import CRS
@@ -12,7 +11,8 @@ from rasterio.errors import CRSError
 from rasterio.warp import transform
 
 from ...core.messages import InputError, note, tr, warn
-from ..formats.datasets import GDAL_ERRORS
+from ..arguments import GridOptions
+from .datasets import GDAL_ERRORS
 
 _CHUNK = 250_000  # rasterio returns Python lists
 _UTM_REACH = 6.0  # degrees of longitude from the central meridian: 0.5% at the equator
@@ -152,16 +152,16 @@ def _warn_of_mercator(points: np.ndarray, crs: CRS) -> None:
     )
 
 
-def wanted_crs(grid: dict[str, Any] | None) -> CRS | None:
+def wanted_crs(grid: GridOptions) -> CRS | None:
     """The CRS that the grid parameters ask the output to have."""
-    target = parse_crs((grid or {}).get("target_crs"))
-    template = (grid or {}).get("template")
-    own = parse_crs(template["crs"]) if template else None
+    target = parse_crs(grid.target_crs)
+    template = grid.template
+    own = parse_crs(template.crs) if template else None
     if template and own is not None and target is not None and own != target:
         raise InputError(
             "The raster to match, “{layer}”, is in {own}, but the output CRS is {target}. "
             "Leave one of the two empty.",
-            layer=template["layer"],
+            layer=template.layer,
             own=crs_name(own),
             target=crs_name(target),
         )

@@ -4,7 +4,7 @@ from __future__ import annotations
 
 import math
 from dataclasses import replace
-from typing import TYPE_CHECKING, Any
+from typing import Any
 
 import numpy as np
 import shapely
@@ -14,6 +14,7 @@ from rasterio.features import rasterize
 from ...core.grid import MAX_CELLS, Grid
 from ...core.messages import InputError, note, warn
 from ...core.threads import memory_budget
+from ..arguments import GridOptions, SentLayer
 from .crs import (
     check_degrees,
     length_unit,
@@ -23,20 +24,18 @@ from .crs import (
     wanted_crs,
     working_crs,
 )
+from .ledger import Ledger
 from .rasters import InputRaster
 from .shapes import read_shapes
 from .site import Bounds, Site, lattice, transform_of
 from .survey import Survey
-
-if TYPE_CHECKING:
-    from ..outputs import Outputs
 
 MAX_BANDS = 65_535
 _CELLS_2D, _CELLS_3D, _LEVELS = 50_000, 6_000, 20  # what an automatic grid aims at
 _MARGIN = 0.02
 
 
-def read_grid(grid: dict[str, Any], data: Survey | None, outputs: Outputs, bands: int = 1) -> Site:
+def read_grid(grid: GridOptions, data: Survey | None, outputs: Ledger, bands: int = 1) -> Site:
     """The grid of `parts.grid()`. Call it before any long work: it refuses what cannot fit.
 
     `bands` is the number of realizations or thresholds that OUTPUT will hold.
@@ -44,8 +43,8 @@ def read_grid(grid: dict[str, Any], data: Survey | None, outputs: Outputs, bands
     wanted = wanted_crs(grid)
     template = _template(grid)
     frame, frame_crs = _frame(grid, template, wanted or (data.source_crs if data else None))
-    crs = data.crs if data else _crs_without_samples(grid.get("mask"), frame, frame_crs, wanted)
-    mask = None if grid.get("mask") is None else read_shapes(grid["mask"], crs)
+    crs = data.crs if data else _crs_without_samples(grid.mask, frame, frame_crs, wanted)
+    mask = None if grid.mask is None else read_shapes(grid.mask, crs)
     vertical = _levels(grid, data)
 
     in_degrees = wanted is not None and wanted.is_geographic
@@ -56,15 +55,15 @@ def read_grid(grid: dict[str, Any], data: Survey | None, outputs: Outputs, bands
             bounds = _reprojected(frame, frame_crs, crs)
         else:
             bounds = _around(data) if mask is None else tuple(shapely.total_bounds(mask))
-        size = grid.get("cell_size") or _cell_size(bounds, data, bool(vertical), template)
+        size = grid.cell_size or _cell_size(bounds, data, bool(vertical), template)
         plan = _covering(_snapped(bounds, size) if frame is None else bounds, size, crs)
     cells = replace(plan, **vertical)
     if data is not None:
         _check_overlap(cells, data)
     _check_bands(bands, cells)
     outputs.check_room(cells, bands)
-    if mask is not None:
-        cells = replace(cells, mask=_burned(mask, plan, grid["mask"]["layer"]))
+    if mask is not None and grid.mask is not None:
+        cells = replace(cells, mask=_burned(mask, plan, grid.mask.layer))
     _describe(cells, crs)
     if not in_degrees:
         return Site(cells, crs)
@@ -80,39 +79,37 @@ def round_up(number: float) -> float:
     return next(step for step in steps if step >= number * (1 - 1e-9))
 
 
-def _template(grid: dict[str, Any]) -> Grid | None:
-    if grid.get("template") is None:
+def _template(grid: GridOptions) -> Grid | None:
+    if grid.template is None:
         return None
-    if grid.get("extent") is not None or grid.get("cell_size"):
+    if grid.extent is not None or grid.cell_size:
         raise InputError(
             "The raster to match (TEMPLATE) sets the extent and the cell size. Leave those two "
             "empty, or leave it out."
         )
-    with InputRaster(grid["template"]) as raster:
+    with InputRaster(grid.template) as raster:
         return replace(raster.site.grid, levels=None)
 
 
-def _frame(
-    grid: dict[str, Any], template: Grid | None, assumed: CRS | None
-) -> tuple[Any, CRS | None]:
+def _frame(grid: GridOptions, template: Grid | None, assumed: CRS | None) -> tuple[Any, CRS | None]:
     """The bounds that the parameters state, or None, and their CRS."""
     if template is not None:
         return template.bounds, assumed
-    if grid.get("extent") is not None:
-        west, south, east, north = bounds = grid["extent"]["bounds"]
+    if grid.extent is not None:
+        west, south, east, north = bounds = grid.extent.bounds
         if not (west < east and south < north and math.isfinite(east - west + north - south)):
             raise InputError("The extent has no area: {extent}.", extent=_extent_text(bounds))
-        return bounds, parse_crs(grid["extent"]["crs"]) or assumed
+        return bounds, parse_crs(grid.extent.crs) or assumed
     return None, assumed
 
 
 def _crs_without_samples(
-    mask: dict[str, Any] | None, frame: Any, frame_crs: CRS | None, wanted: CRS | None
+    mask: SentLayer | None, frame: Any, frame_crs: CRS | None, wanted: CRS | None
 ) -> CRS | None:
     if frame is None and mask is None:
         raise InputError("Without samples, the grid needs an extent, a mask or a raster to match.")
     if frame is None and mask is not None:
-        frame, frame_crs = shapely.total_bounds(read_shapes(mask, None)), parse_crs(mask["crs"])
+        frame, frame_crs = shapely.total_bounds(read_shapes(mask, None)), parse_crs(mask.crs)
     check_degrees(lattice(frame), frame_crs, "EXTENT")
     return working_crs(lattice(frame), frame_crs, wanted)
 
@@ -175,8 +172,8 @@ def _in_degrees(plan: Grid, crs: CRS | None, wanted: CRS | None) -> Grid:
     return Grid.covering(west, south, east, north, size)
 
 
-def _levels(grid: dict[str, Any], data: Survey | None) -> dict[str, Any]:
-    bottom, step, count = grid.get("z_min"), grid.get("z_step") or None, grid.get("z_count")
+def _levels(grid: GridOptions, data: Survey | None) -> dict[str, Any]:
+    bottom, step, count = grid.z_min, grid.z_step or None, grid.z_count
     stated = not (bottom is None and step is None and count is None)
     if data is None:
         levels = {"bottom": bottom or 0.0, "cell_depth": step or 1.0, "levels": count or 1}

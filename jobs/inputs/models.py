@@ -3,26 +3,28 @@
 from __future__ import annotations
 
 from pathlib import Path
-from typing import TYPE_CHECKING, Any, Callable
+from typing import Any, Callable
 
+import numpy as np
 from rasterio.crs import CRS
 
-from ...core.messages import InputError, note, tr
-from ...core.models import Model, SavedModel
+from ...core.messages import InputError, tr
+from ...core.methods.variogram import chosen_model
+from ...core.models import CategoryModel, Coregionalization, Model, SavedModel
+from ..arguments import ModelOptions
 from .crs import length_unit, unit_symbol
-
-if TYPE_CHECKING:
-    from ..outputs import Outputs
+from .ledger import Ledger
+from .survey import Survey
 
 MAX_MODEL_BYTES = 10_000_000
 
 
-def given_model(model: dict[str, Any], crs: CRS | None, transform: str) -> Any:
+def given_model(model: ModelOptions, crs: CRS | None, transform: str) -> Any:
     """What `parts.model()` holds: the text, the file's model, or None.
 
     A file must have been fitted under `transform`, and in the unit of `crs`.
     """
-    text, path = model.get("model"), model.get("model_file")
+    text, path = model.model, model.model_file
     if text and path:
         raise InputError("Give a model as text (MODEL) or as a file (MODEL_FILE), but not both.")
     if not path:
@@ -46,6 +48,62 @@ def given_model(model: dict[str, Any], crs: CRS | None, transform: str) -> Any:
             needed=unit_symbol(unit),
         )
     return saved.model
+
+
+def given_variogram(model: ModelOptions, crs: CRS | None, transform: str) -> Model | str | None:
+    given = given_model(model, crs, transform)
+    if given is None or isinstance(given, (Model, str)):
+        return given
+    raise InputError(
+        "The file {path} holds several models, but this method needs a single variogram.",
+        path=model.model_file,
+    )
+
+
+def given_coregionalization(
+    model: ModelOptions, crs: CRS | None, transform: str
+) -> Coregionalization | str | None:
+    given = given_model(model, crs, transform)
+    if given is None or isinstance(given, (Coregionalization, str)):
+        return given
+    raise InputError(
+        "The file {path} holds no coregionalization. Save one with “Variogram” and its "
+        "secondary fields, or leave the model empty.",
+        path=model.model_file,
+    )
+
+
+def given_indicator_model(
+    model: ModelOptions, data: Survey, thresholds: np.ndarray | None
+) -> SavedModel | str | None:
+    """Text, or a file's model of any indicator method or of the normal scores.
+
+    A file that has thresholds must have the typed `thresholds`.
+    """
+    path = model.model_file
+    saved = read_model_file(path) if path else None
+    scores = saved and saved.transform == "normal score" and isinstance(saved.model, Model)
+    given = given_model(model, data.crs, "normal score" if scores else "indicator")
+    if saved is None:
+        return model.model
+    serves_both = isinstance(given, Model) and not scores
+    if not serves_both and isinstance(given, CategoryModel) != bool(data.categories):
+        raise InputError(
+            "The model in {path} and this run disagree on whether the field holds classes "
+            "(CATEGORICAL). Choose another file, or leave the model empty.",
+            path=path,
+        )
+    own = getattr(given, "thresholds", None)
+    if own is None or thresholds is None:
+        return saved
+    if len(own) != len(thresholds) or not np.allclose(own, thresholds, 1e-5, 0):
+        raise InputError(
+            "The model in {path} was fitted at other thresholds: {thresholds}. Leave THRESHOLDS "
+            "empty to use those.",
+            path=path,
+            thresholds=", ".join(f"{t:.6g}" for t in own),
+        )
+    return saved
 
 
 def transform_name(transform: str) -> str:
@@ -74,23 +132,17 @@ def read_model_file(path: str) -> SavedModel:
 
 
 def read_model(
-    model: dict[str, Any],
+    model: ModelOptions,
     crs: CRS | None,
-    outputs: Outputs,
+    outputs: Ledger,
     fit: Callable[[], Model] | None,
     transform: str = "none",
 ) -> Model:
     """The given model, or else the result of `fit()`. It is logged, tagged and saved."""
-    given = given_model(model, crs, transform)
-    if given is None and fit is None:
-        raise InputError("Without samples no model can be fitted. Give MODEL or MODEL_FILE.")
-    used = Model.parse(given) if isinstance(given, str) else given or (fit and fit())
-    if not isinstance(used, Model):
-        raise InputError(
-            "The file {path} holds several models, but this method needs a single variogram.",
-            path=model["model_file"],
-        )
-    if given is None:
-        note("Fitted model: {model}", model=used.text())
+    used = chosen_model(given_variogram(model, crs, transform), fit or _unfittable)
     outputs.save_model(used, crs, transform)
     return used
+
+
+def _unfittable() -> Model:
+    raise InputError("Without samples no model can be fitted. Give MODEL or MODEL_FILE.")

@@ -4,24 +4,22 @@ from __future__ import annotations
 
 import math
 import secrets
-from typing import TYPE_CHECKING, Any
 
 from ...core.messages import InputError, note
 from ...core.search.neighbourhood import MAX_GLOBAL, Neighbourhood
 from ...core.simulation.ensemble import Ensemble
+from ..arguments import SearchOptions, SimulationOptions
+from .ledger import Ledger
 from .survey import Survey
 
-if TYPE_CHECKING:
-    from ..outputs import Outputs
 
-
-def read_search(search: dict[str, Any], data: Survey | None) -> Neighbourhood:
+def read_search(search: SearchOptions, data: Survey | None) -> Neighbourhood:
     """The neighbourhood of `parts.search()`."""
     neighbourhood = Neighbourhood(
-        max_count=search["max_neighbours"],
-        min_count=search["min_neighbours"],
-        radius=search["search_radius"] or math.inf,
-        max_per_sector=search["max_per_sector"],
+        max_count=search.max_neighbours,
+        min_count=search.min_neighbours,
+        radius=search.search_radius or math.inf,
+        max_per_sector=search.max_per_sector,
     )
     if data is not None and neighbourhood.takes_all and len(data.samples) > MAX_GLOBAL:
         raise InputError(
@@ -34,7 +32,7 @@ def read_search(search: dict[str, Any], data: Survey | None) -> Neighbourhood:
     return neighbourhood
 
 
-def read_seed(seed: int | None, outputs: Outputs) -> int:
+def read_seed(seed: int | None, outputs: Ledger) -> int:
     """The given seed or a fresh one. It goes into the tags of every raster."""
     if seed is None:
         seed = secrets.randbelow(1_000_000)
@@ -43,7 +41,7 @@ def read_seed(seed: int | None, outputs: Outputs) -> int:
     return seed
 
 
-def read_ensemble(simulation: dict[str, Any], outputs: Outputs) -> Ensemble:
+def read_ensemble(simulation: SimulationOptions, outputs: Ledger) -> Ensemble:
     """The realizations that `parts.simulation()` asks for."""
-    count, paths = simulation["realizations"], simulation["paths"]
-    return Ensemble(count, read_seed(simulation["seed"], outputs), paths, simulation["snap"])
+    count, paths = simulation.realizations, simulation.paths
+    return Ensemble(count, read_seed(simulation.seed, outputs), paths, simulation.snap)

@@ -17,9 +17,10 @@ from rasterio.windows import Window
 from ...core.grid import Grid
 from ...core.messages import InputError, stage, tr
 from ...core.threads import memory_budget
-from ..formats.datasets import GDAL_ERRORS, open_dataset
-from ..formats.tags import from_tags
+from ..arguments import SentRaster
+from ..tags import from_tags
 from .crs import parse_crs
+from .datasets import GDAL_ERRORS, open_dataset
 from .site import Site
 
 Self = TypeVar("Self", bound="InputRaster")
@@ -34,11 +35,11 @@ class InputRaster:
     `facts` are its IndiKrig tags, if it has any.
     """
 
-    def __init__(self, source: dict[str, Any] | str | Path) -> None:
-        layer: dict[str, Any] = source if isinstance(source, dict) else {"path": str(source)}
-        self.path = layer["path"]
-        self.name = layer.get("layer") or Path(self.path).stem
-        self._no_data = layer.get("no_data", [])
+    def __init__(self, source: SentRaster | str | Path) -> None:
+        sent = source if isinstance(source, SentRaster) else None
+        self.path = sent.path if sent else str(source)
+        self.name = sent.layer if sent else Path(self.path).stem
+        self._no_data = sent.no_data if sent else ()
         with self._reading(), warnings.catch_warnings():
             warnings.simplefilter("ignore", NotGeoreferencedWarning)
             self.dataset = open_dataset(self.path)
@@ -48,7 +49,7 @@ class InputRaster:
         except InputError:
             self.dataset.close()
             raise
-        self.crs = parse_crs(layer["crs"]) if "crs" in layer else self.dataset.crs
+        self.crs = parse_crs(sent.crs) if sent else self.dataset.crs
         self.levels = self.facts.get("levels", {}).get("count", 1)
         self.count = self.dataset.count // self.levels
 

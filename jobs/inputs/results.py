@@ -4,14 +4,14 @@ from __future__ import annotations
 
 import json
 from pathlib import Path
-from typing import Any
 
 import numpy as np
 
 from ...core.distributions import Histogram, LocalDistributions, Realizations, Uncertainty
 from ...core.messages import InputError, note
 from ...core.models import SavedModel
-from ..formats.tags import DISTRIBUTION, REALIZATIONS
+from ..arguments import SentRaster
+from ..tags import DISTRIBUTION, REALIZATIONS
 from .rasters import InputRaster
 
 
@@ -24,7 +24,7 @@ class UncertaintyRaster(InputRaster):
 
     def __init__(
         self,
-        source: dict[str, Any] | str | Path,
+        source: SentRaster | str | Path,
         kinds: tuple[str, ...] = (DISTRIBUTION, REALIZATIONS),
     ) -> None:
         super().__init__(source)

@@ -2,13 +2,16 @@
 
 from __future__ import annotations
 
-from typing import Any, Callable
+from dataclasses import replace
+from typing import Callable
 
 import numpy as np
+from rasterio.crs import CRS
 
 from ...core.messages import InputError, note, tr, warn
 from ...core.models import MAX_THRESHOLDS
 from ...core.samples import Samples
+from ..arguments import GridOptions, SentField, SentLayer
 from .columns import Column, read_column
 from .crs import check_degrees, crs_name, parse_crs, reproject, wanted_crs, working_crs
 from .duplicates import Places, radii
@@ -17,42 +20,41 @@ from .survey import Intervals, Survey
 _OWN_FIELDS = ("field", "z_field", "weight_field")
 _STRAY = 50  # times the radius that holds nine tenths of the samples
 
-Layer = dict[str, Any]
-
 
 def read_samples(
-    layer: Layer,
-    grid: dict[str, Any] | None = None,
+    layer: SentLayer,
+    grid: GridOptions = GridOptions(),
     *,
     like: Survey | None = None,
-    field: dict[str, Any] | None = None,
+    field: SentField | None = None,
     categorical: bool = False,
     fewest: int = 3,
-    usable: Callable[[np.ndarray, Any], np.ndarray] | None = None,
+    constant: bool = False,
+    usable: Callable[[np.ndarray, CRS | None], np.ndarray] | None = None,
 ) -> Survey:
     """The samples of `parts.samples()`, in the CRS that `grid` asks for or in that of `like`.
 
     `field` is one of the layer's columns to read in place of FIELD. `usable(points, crs)` says
-    which points to keep, such as those that have a covariate. With `fewest` below 2, a constant
-    field passes.
+    which points to keep, such as those that have a covariate. With `constant`, or `fewest` below
+    2, a constant field passes.
     """
-    name = layer["layer"]
-    column = field or next(iter(layer["columns"].get("field", [])), None)
+    name = layer.layer
+    column = field or next(iter(layer.columns.get("field", [])), None)
     if column is None:
         raise InputError("Choose the field of “{layer}” that holds the values.", layer=name)
-    cleaning = layer.get("missing_value"), layer.get("non_detects") or "half"
-    value = read_column({**column, "labels": categorical}, *cleaning)
+    cleaning = layer.missing_value, layer.non_detects
+    value = read_column(replace(column, labels=categorical), *cleaning)
     _check_classes(value)
     further = {
         key: [read_column(one, *cleaning) for one in chosen]
-        for key, chosen in layer["columns"].items()
+        for key, chosen in layer.columns.items()
         if key not in _OWN_FIELDS and not any(one is field for one in chosen)
     }
     weights = _weights(layer)
 
     points = _coordinates(layer, grid, like)
     placed = np.isfinite(points).all(axis=1)
-    source = parse_crs(layer["crs"])
+    source = parse_crs(layer.crs)
     crs = like.crs if like else None
     if placed.any():
         check_degrees(points[placed], source, name)
@@ -65,12 +67,12 @@ def read_samples(
     rows = np.flatnonzero(placed & np.isfinite(value.values))
     _check_count(name, value.name, len(rows), fewest)
 
-    rule = layer.get("duplicates") or "mean"
+    rule = layer.duplicates
     places = Places.find(points[rows])
     _account_for_duplicates(name, places, rule)
     _check_count(name, value.name, len(places.coordinates), fewest)
     merged = _merge(value.take(rows), places, rule)
-    if fewest > 1:
+    if fewest > 1 and not (constant and not categorical and np.ptp(merged.values) == 0):
         _check_spread(name, places.coordinates, merged)
     if weights is not None:
         _check_weights(weights.take(rows))
@@ -101,30 +103,33 @@ def read_samples(
             for key, chosen in further.items()
         },
         sample_of_row=sample_of_row,
+        lower=merged.lower,
+        upper=merged.upper,
+        unit=layer.unit or "",
     )
 
 
 def read_variables(
-    layer: Layer, parameter: str, grid: dict[str, Any] | None = None, like: Survey | None = None
+    layer: SentLayer, parameter: str, grid: GridOptions = GridOptions(), like: Survey | None = None
 ) -> list[Survey]:
     """Each field of a multiple-field parameter as samples of its own, all in one CRS."""
     surveys: list[Survey] = []
-    for column in layer["columns"][parameter]:
+    for column in layer.columns[parameter]:
         surveys.append(read_samples(layer, grid, like=like, field=column))
         like = like or surveys[0]
     return surveys
 
 
-def _coordinates(layer: Layer, grid: dict[str, Any] | None, like: Survey | None) -> np.ndarray:
-    points = np.asarray(layer["coordinates"], float)
-    heights = layer["columns"].get("z_field")
-    use = layer.get("geometry_z") or "automatic"
+def _coordinates(layer: SentLayer, grid: GridOptions, like: Survey | None) -> np.ndarray:
+    points = np.asarray(layer.coordinates, float)
+    heights = layer.columns.get("z_field")
+    use = layer.geometry_z
     if heights:
         points = np.column_stack([points[:, :2], read_column(heights[0]).values])
     elif like is not None:
         points = points[:, : like.samples.dimensions]
     elif points.shape[1] == 3 and use != "use":
-        levels = any((grid or {}).get(key) is not None for key in ("z_min", "z_step", "z_count"))
+        levels = (grid.z_min, grid.z_step, grid.z_count) != (None, None, None)
         if use == "ignore" or not (levels or _stacked(points)):
             note("The points' Z values are ignored. To work in 3-D, set GEOMETRY_Z to use them.")
             points = points[:, :2]
@@ -133,7 +138,7 @@ def _coordinates(layer: Layer, grid: dict[str, Any] | None, like: Survey | None)
         raise InputError(
             "The work is in 3-D, but the points of “{layer}” have no Z values. Give a height "
             "field (Z_FIELD), or use “Set Z value” on them.",
-            layer=layer["layer"],
+            layer=layer.layer,
         )
     return points[:, :needed] if like else points
 
@@ -145,8 +150,8 @@ def _stacked(points: np.ndarray) -> bool:
     return 0 < 2 * in_plan <= len(points) and 2 * in_plan <= len(np.unique(points, axis=0))
 
 
-def _weights(layer: Layer) -> Column | None:
-    chosen = layer["columns"].get("weight_field")
+def _weights(layer: SentLayer) -> Column | None:
+    chosen = layer.columns.get("weight_field")
     return read_column(chosen[0]) if chosen else None
 
 

@@ -11,6 +11,7 @@ from rasterio.crs import CRS
 from shapely.errors import GEOSException
 
 from ...core.messages import InputError, note, warn
+from ..arguments import SentLayer
 from .crs import check_degrees, parse_crs, reproject
 from .survey import Survey
 
@@ -29,19 +30,19 @@ class Points:
         return column
 
 
-def read_points(layer: dict[str, Any] | None, data: Survey) -> Points | None:
+def read_points(layer: SentLayer | None, data: Survey) -> Points | None:
     """The points of `parts.targets()` or the like, in the CRS and dimensions of the samples."""
     if layer is None:
         return None
-    name, dimensions = layer["layer"], data.samples.dimensions
-    points = np.asarray(layer["coordinates"], float)[:, :dimensions]
+    name, dimensions = layer.layer, data.samples.dimensions
+    points = np.asarray(layer.coordinates, float)[:, :dimensions]
     if points.shape[1] < dimensions:
         raise InputError(
             "The work is in 3-D, but the points of “{layer}” have no Z values. Use “Set Z value” "
             "on them.",
             layer=name,
         )
-    source = parse_crs(layer["crs"]) or data.source_crs
+    source = parse_crs(layer.crs) or data.source_crs
     check_degrees(points, source, name)
     points = reproject(points, source, data.crs)
     placed = np.isfinite(points).all(axis=1)
@@ -56,12 +57,12 @@ def read_points(layer: dict[str, Any] | None, data: Survey) -> Points | None:
     return Points(points[placed], placed)
 
 
-def read_shapes(layer: dict[str, Any], crs: CRS | None) -> np.ndarray:
+def read_shapes(layer: SentLayer, crs: CRS | None) -> np.ndarray:
     """One valid shapely geometry per feature, in `crs`. It is empty where a feature has none."""
-    shapes = np.array([_from_wkb(text) for text in layer["shapes"]], object)
+    shapes = np.array([_from_wkb(text) for text in layer.shapes], object)
     if shapely.is_empty(shapes).all():
         raise InputError(
-            "“{layer}” has no shapes. Check its selection and filter.", layer=layer["layer"]
+            "“{layer}” has no shapes. Check its selection and filter.", layer=layer.layer
         )
     broken = ~shapely.is_valid(shapes)
     if broken.any():
@@ -69,11 +70,11 @@ def read_shapes(layer: dict[str, Any], crs: CRS | None) -> np.ndarray:
         note(
             "Repaired {count} invalid shapes of “{layer}”.",
             count=int(broken.sum()),
-            layer=layer["layer"],
+            layer=layer.layer,
         )
-    source = parse_crs(layer["crs"])
+    source = parse_crs(layer.crs)
     if source is not None and crs is not None and source != crs:
-        check_degrees(shapely.get_coordinates(shapes), source, layer["layer"])
+        check_degrees(shapely.get_coordinates(shapes), source, layer.layer)
         # A long straight edge is a curve in another CRS.
         west, south, east, north = shapely.total_bounds(shapes)
         shapes = shapely.segmentize(shapes, max(east - west, north - south) / 100 or 1)

@@ -3,14 +3,12 @@
 from __future__ import annotations
 
 from collections.abc import Mapping
-from dataclasses import dataclass
-from functools import cached_property
+from dataclasses import dataclass, replace
 
 import numpy as np
 from rasterio.crs import CRS
 
-from ...core.distributions import choose_cell_size, decluster
-from ...core.messages import note
+from ...core.methods.data import Data
 from ...core.samples import Samples
 from .columns import Column
 
@@ -45,24 +43,19 @@ class Survey:
     categories: tuple[str, ...]  # the names of the values 1, 2, ... of a categorical field
     columns: Mapping[str, list[Column]]  # further fields per sample, by parameter in lower case
     sample_of_row: np.ndarray  # for each input row; -1 where it was skipped
+    lower: np.ndarray  # the bounds of each value, which differ only where it is censored
+    upper: np.ndarray
+    unit: str = ""
 
-    @cached_property
+    @property
+    def data(self) -> Data:
+        """As a method takes it. `Evidence` adds what other fields and layers say."""
+        data = Data(self.samples, self.field, weighted=self.weighted, categories=self.categories)
+        return replace(data, lower=self.lower, upper=self.upper) if self.censored.any() else data
+
+    @property
     def declustered(self) -> Samples:
-        """The samples with the given weights, or else with those of cell declustering."""
-        if self.weighted:
-            return self.samples
-        size = choose_cell_size(self.samples.coordinates)
-        samples = decluster(self.samples, cell_size=size)
-        if not self.categories:
-            note(
-                "Declustering with cells of {size:.4g} takes the mean of “{field}” from "
-                "{plain:.4g} to {mean:.4g}.",
-                size=size,
-                field=self.field,
-                plain=self.samples.mean,
-                mean=samples.mean,
-            )
-        return samples
+        return self.data.declustered
 
     def column(self, parameter: str) -> np.ndarray | None:
         """A further field's value at each sample, NaN where missing; None if none was chosen."""

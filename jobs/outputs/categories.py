@@ -11,10 +11,10 @@ import numpy as np
 from ...core.grid import Grid
 from ...core.kriging.categories import CategoryProbabilities
 from ...core.messages import tr
-from ..formats.tags import CLASSES
 from ..inputs.shapes import Points
 from ..inputs.site import Site
 from ..inputs.survey import Survey
+from ..tags import CLASSES
 from . import styles
 from .job import Outputs
 from .maps import Gaps, write_maps

@@ -16,9 +16,9 @@ import rasterio
 from rasterio.windows import Window
 
 from ...core.threads import thread_count
-from ..formats.datasets import GDAL_ERRORS, open_dataset
-from ..formats.tags import to_tags
+from ..inputs.datasets import GDAL_ERRORS, open_dataset
 from ..inputs.site import Site, transform_of
+from ..tags import to_tags
 
 _BLOCK_BYTES = 2**18
 _SUMMED_VALUES = 2**17  # at a time: their copy in double precision then stays in the cache

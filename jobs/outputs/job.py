@@ -19,8 +19,11 @@ import rasterio
 from rasterio.crs import CRS
 
 from ...core.grid import Grid
-from ...core.messages import InputError, Message, listening, stage
-from ...core.models import SavedModel
+from ...core.messages import InputError, Message, listening, stage, warn
+from ...core.methods.protocol import Fitted
+from ...core.models import Coregionalization, SavedModel
+from ...core.models.joint_text import format_coregionalization
+from ..arguments import typed
 from ..cluster import chosen_cluster
 from ..inputs.crs import length_unit
 from ..inputs.grids import round_up
@@ -37,7 +40,10 @@ class Outputs:
 
     def __init__(self, request: Mapping[str, Any]) -> None:
         self._wanted = dict(request["wanted"])
-        self.facts = {"algorithm": request["algorithm"], "parameters": request["parameters"]}
+        self.facts: dict[str, Any] = {
+            "algorithm": request["algorithm"],
+            "parameters": request["parameters"],
+        }
         self.report = Report(request["title"], request["parameters"], self._wanted)
         self.results: dict[str, Any] = {}
 
@@ -64,7 +70,8 @@ class Outputs:
         with closing(RasterWriter(self._wanted.get(name), site, layer)) as writer:
             yield writer
             writer.finish(self.facts)
-        self.report.maps.append(writer)
+        if self.report.wanted:
+            self.report.maps.append(writer.picture())
         if self.wants(name):
             self.results[name] = {"name": layer.name, "rank": layer.rank}
 
@@ -99,8 +106,16 @@ class Outputs:
         """Record the model in the rasters' tags, and write OUTPUT_MODEL."""
         saved = SavedModel(model, length_unit(crs), transform).to_json()
         self.facts.update(model=str(model), saved_model=json.loads(saved))
+        if isinstance(model, Coregionalization):
+            self.facts["model"] = format_coregionalization(model)
         if self.wants("OUTPUT_MODEL"):
             Path(self.path("OUTPUT_MODEL")).write_text(saved, "utf-8")
+
+    def save_fit(self, fitted: Fitted, crs: CRS | None) -> None:
+        if saved := fitted.saved():
+            self.save_model(saved.model, crs, saved.transform)
+        elif self.wants("OUTPUT_MODEL"):
+            warn("This run has no variogram model, so none is written.")
 
     def check_room(self, grid: Grid, bands: int = 1) -> None:
         """Refuse rasters that the disk cannot hold. OUTPUT has `bands` items, the others one."""
@@ -134,8 +149,9 @@ def job(run: Callable[..., Mapping[str, Any] | None]) -> Callable[..., dict[str,
         computing = 0.85 if made.report.wanted else 1.0
         with listening(_Recorder(made.report)), rasterio.Env(GDAL_CACHEMAX=_GDAL_CACHE_BYTES):
             with stage(0, computing), chosen_cluster(), _releasing_generators():
-                numbers = run(outputs=made, **arguments) or {}
+                numbers = typed(run)(outputs=made, **arguments) or {}
             with stage(computing, 1):
+                made.report.subject = made.report.subject or made.facts.get("field", "")
                 layout = made.report.write()
         return {**made.results, **numbers, "layout": layout}
 

@@ -11,6 +11,7 @@ import numpy as np
 from ...core.grid import Grid
 from ...core.messages import tr, warn
 from ...core.threads import memory_budget
+from ...core.validation import Prediction
 from ..inputs.rasters import strips_with_progress
 from ..inputs.shapes import Points
 from ..inputs.site import Site
@@ -54,15 +55,15 @@ def write_maps(
 
 def write_estimates(
     outputs: Outputs,
-    estimate: Callable[[Any], Any],
+    predict: Callable[[Grid | np.ndarray], Prediction],
     data: Survey,
     site: Site,
     points: Points | None = None,
     extra: Mapping[str, tuple[str, Layer]] | None = None,
 ) -> None:
-    """Fill `parts.estimate_outputs()`. `estimate(grid or points)` has .estimate and .variance.
+    """Fill `parts.estimate_outputs()`. `predict` is a fitted method's `at`.
 
-    `extra` adds outputs: by name, the result's attribute that holds each, and its layer.
+    `extra` adds outputs: by name, the prediction's detail that holds each, and its layer.
     """
     name = tr("{field}: estimate", field=data.field)
     maps = {
@@ -76,23 +77,24 @@ def write_estimates(
     gaps = Gaps()
     lows = []
 
-    def checked(targets: Any) -> Any:
-        result = estimate(targets)
-        gaps.count(targets, result.estimate)
-        negative = result.estimate[result.estimate < -1e-9 * data.samples.values.max()]
+    def checked(targets: Grid | np.ndarray) -> dict[str, np.ndarray]:
+        result = predict(targets)
+        mean, variance = result.mean(), result.variance()
+        gaps.count(targets, mean)
+        negative = mean[mean < -1e-9 * data.samples.values.max()]
         lows.append((negative.size, negative.min(initial=0)))
-        return result
+        found = {"estimate": mean, "variance": variance, **getattr(result, "details", {})}
+        return {key: found[key] if key in found else mean * np.nan for key, _ in maps.values()}
 
     def compute(rows: slice, strip: Grid) -> dict[str, np.ndarray]:
-        result = checked(strip)
-        return {output: getattr(result, attribute) for output, (attribute, _) in maps.items()}
+        found = checked(strip)
+        return {output: found[key] for output, (key, _) in maps.items()}
 
     outputs.facts["field"] = data.field
     outputs.report.about(data)
     write_maps(outputs, site, {output: layer for output, (_, layer) in maps.items()}, compute)
     if points is not None and outputs.wants("OUTPUT_POINTS"):
-        result = checked(points.coordinates)
-        columns = {column: points.per_row(getattr(result, column)) for column, _ in maps.values()}
+        columns = {key: points.per_row(each) for key, each in checked(points.coordinates).items()}
         outputs.features("OUTPUT_POINTS", name, columns, "estimate")
     gaps.warn()
     if data.samples.values.min() >= 0 and any(count for count, _ in lows):
@@ -111,7 +113,7 @@ class Gaps:
     def __init__(self) -> None:
         self._missing = self._total = 0
 
-    def count(self, targets: Any, values: np.ndarray) -> None:
+    def count(self, targets: Grid | np.ndarray, values: np.ndarray) -> None:
         mask = targets.mask if isinstance(targets, Grid) else None
         wanted = values.size if mask is None else int(np.count_nonzero(mask))
         self._total += wanted

@@ -16,9 +16,10 @@ from rasterio.windows import Window
 
 from ...core.grid import Grid
 from ...core.messages import tr
-from ..formats.datasets import open_dataset
-from ..formats.tags import MAP, VERSION
+from ..inputs.datasets import open_dataset
 from ..inputs.site import Site, transform_of
+from ..report.picture import Picture
+from ..tags import MAP, VERSION
 from .geotiff import GeoTiff
 from .styles import VALUES, Style, raster_qml
 
@@ -81,6 +82,12 @@ class RasterWriter:
     def stops(self) -> list[tuple[float, str]]:
         """One colour scale for all bands, once they are written."""
         return self.layer.style.stops(np.concatenate(self._typical))
+
+    def picture(self) -> Picture:
+        layer = self.layer
+        titles = layer.items or [layer.name]
+        shown = self.previews, self.sections, self.row, self.height
+        return Picture(self.site, titles, layer.rank, self.stops, layer.style.classes, *shown)
 
     def finish(self, facts: Mapping[str, Any]) -> None:
         if self.path is None or self._file is None:

@@ -10,10 +10,12 @@ import numpy as np
 from ...core.distributions import Histogram, LocalDistributions, exceeds
 from ...core.grid import Grid
 from ...core.messages import tr
-from ..formats.tags import DISTRIBUTION, REALIZATIONS
+from ...core.methods.predictions import cdf_of
+from ...core.validation import Prediction
 from ..inputs.shapes import Points
 from ..inputs.site import Site
 from ..inputs.survey import Survey
+from ..tags import DISTRIBUTION, REALIZATIONS
 from .job import Outputs
 from .maps import Gaps, write_maps
 from .rasters import Layer
@@ -33,7 +35,7 @@ def risk_layers(field: str, cutoff: float | None) -> dict[str, Layer]:
 
 def write_distributions(
     outputs: Outputs,
-    estimate: Callable[[Any], Any],
+    predict: Callable[[Grid | np.ndarray], Prediction],
     variable: Survey | str,
     site: Site,
     thresholds: np.ndarray,
@@ -41,34 +43,29 @@ def write_distributions(
     cutoff: float | None = None,
     points: Points | None = None,
 ) -> None:
-    """Fill `parts.distribution_outputs()`. `variable` is the samples, or just a name.
-
-    `estimate(grid strip or points)` gives the cdf (K, ...) at the thresholds. A method that knows
-    more may give an object with `.cdf`, `.exceedance(cutoff)` and `.mean()` instead.
-    """
+    """Fill `parts.distribution_outputs()`. `variable` is the samples, or just a name."""
     field = _introduce(outputs, variable, cutoff)
     gaps = Gaps()
 
-    def local(targets: Any) -> Any:
-        result = estimate(targets)
-        if isinstance(result, np.ndarray):
-            result = LocalDistributions(thresholds, result, histogram)
-        gaps.count(targets, result.cdf[0])
-        return result
+    def local(targets: Grid | np.ndarray) -> tuple[Prediction, np.ndarray]:
+        result = predict(targets)
+        cdf = cdf_of(result, thresholds)
+        gaps.count(targets, cdf[0])
+        return result, cdf
 
-    def compute(rows: slice, strip: Grid) -> dict[str, Any]:
-        result = local(strip)
+    def compute(rows: slice, strip: Grid) -> dict[str, object]:
+        result, cdf = local(strip)
         return {
-            "OUTPUT": result.cdf,
+            "OUTPUT": cdf,
             "OUTPUT_MEAN": result.mean,
-            "OUTPUT_PROBABILITY": lambda: result.exceedance(cutoff),
+            "OUTPUT_PROBABILITY": lambda: result.exceedance(cutoff or 0.0),
         }
 
     stack = distribution_layer(field, thresholds, histogram)
     write_maps(outputs, site, {"OUTPUT": stack, **risk_layers(field, cutoff)}, compute)
     if points is not None and outputs.wants("OUTPUT_POINTS"):
-        result = local(points.coordinates)
-        columns = {f"cdf_{k + 1}": cdf for k, cdf in enumerate(result.cdf)}
+        result, cdf = local(points.coordinates)
+        columns = {f"cdf_{k + 1}": each for k, each in enumerate(cdf)}
         columns["mean"] = result.mean()
         if cutoff is not None:
             columns["exceedance"] = result.exceedance(cutoff)

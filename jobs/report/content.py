@@ -17,6 +17,9 @@ if TYPE_CHECKING:
 _FORMULA_STARTS = ("=", "+", "-", "@", "\t", "\r", "\n")
 
 
+Cells = Iterable[object]
+
+
 @dataclass(frozen=True)
 class Table:
     """Cells are text or numbers. NaN and None stay empty."""

@@ -15,7 +15,7 @@ if TYPE_CHECKING:
     from matplotlib.figure import Figure
 
     from ..inputs import Survey
-    from ..outputs import RasterWriter
+    from .picture import Picture
 
 
 class Report:
@@ -30,7 +30,7 @@ class Report:
         self.title = title
         self.subject = str(parameters.get("FIELD", ""))
         self.messages: list[tuple[str, str]] = []
-        self.maps: list[RasterWriter] = []
+        self.maps: list[Picture] = []
         self._parameters, self._paths = parameters, wanted
         self._data: Survey | None = None
         self._blocks: list[tuple[str, Any]] = []
@@ -85,25 +85,27 @@ class Report:
                 self._numbers.write_csv(self._paths["OUTPUT_TABLE"])
         if not any(name in self._paths for name in ("OUTPUT_HTML", "OUTPUT_PLOT", "ADD_LAYOUT")):
             return None
-        from . import drawing, thumbnails
+        from .drawing import png as as_png
+        from .drawing import save
+        from .thumbnails import plot_of
 
         blocks = self._blocks
         if self.maps:
-            maps = thumbnails.plot_of(self.maps, self._data)
+            maps = plot_of(self.maps, self._data)
             blocks = [("heading", tr("Maps")), ("plot", maps), *blocks]
             self._main = self._main or maps
         if "OUTPUT_PLOT" in self._paths:
             if self._main is None:
                 warn("This run has no plot, so none is written.")
             else:
-                drawing.save(self._main, self._paths["OUTPUT_PLOT"])
+                save(self._main, self._paths["OUTPUT_PLOT"])
         if "OUTPUT_HTML" not in self._paths and "ADD_LAYOUT" not in self._paths:
             return None
 
         drawn = []
         for index, (kind, content) in enumerate(blocks):
             if kind == "plot":
-                png, width = drawing.png(content)
+                png, width = as_png(content)
                 picture = base64.b64encode(png).decode()
                 content = {"png": picture, "width": width, "caption": content.caption}
                 progress((index + 1) / len(blocks))
@@ -144,7 +146,7 @@ def _setting(value: Any) -> str:
 
 def _summary(data: Survey) -> Table:
     rows, kept = len(data.sample_of_row), int((data.sample_of_row >= 0).sum())
-    columns: dict[str, Any] = {
+    columns: dict[str, float] = {
         tr("Rows"): rows,
         tr("Skipped"): rows - kept,
         tr("Merged away"): kept - len(data.samples),

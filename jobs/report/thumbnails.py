@@ -7,6 +7,7 @@ import textwrap
 from typing import TYPE_CHECKING, Any
 
 import numpy as np
+from matplotlib.axes import Axes
 from matplotlib.colors import LinearSegmentedColormap, ListedColormap
 from matplotlib.figure import Figure
 
@@ -15,14 +16,14 @@ from .content import Plot
 
 if TYPE_CHECKING:
     from ..inputs import Survey
-    from ..outputs import RasterWriter
+    from .picture import Picture
 
 _MOST_MAPS, _MOST_DOTS, _WIDTH = 12, 2000, 9.6
 _SECTION_HEIGHT = 1.4
 
 
-def plot_of(rasters: list[RasterWriter], data: Survey | None) -> Plot:
-    ordered = sorted(rasters, key=lambda raster: -raster.layer.rank)
+def plot_of(rasters: list[Picture], data: Survey | None) -> Plot:
+    ordered = sorted(rasters, key=lambda raster: -raster.rank)
     panels = [(raster, item) for raster in ordered for item in raster.previews][:_MOST_MAPS]
     west, south, east, north = ordered[0].site.grid.bounds
     aspect = float(np.clip((north - south) / (east - west), 0.25, 1.8))
@@ -55,9 +56,9 @@ def plot_of(rasters: list[RasterWriter], data: Survey | None) -> Plot:
     return Plot(draw, caption, (width * columns, rows * sum(heights)))
 
 
-def _show(axes: Any, raster: RasterWriter, values: np.ndarray, **placement: Any) -> Any:
+def _show(axes: Axes, raster: Picture, values: np.ndarray, **placement: Any) -> Any:
     stops, colours = zip(*raster.stops)
-    names = raster.layer.style.classes
+    names = raster.classes
     return axes.imshow(
         values,
         cmap=ListedColormap(colours) if names else LinearSegmentedColormap.from_list("", colours),
@@ -68,7 +69,7 @@ def _show(axes: Any, raster: RasterWriter, values: np.ndarray, **placement: Any)
     )
 
 
-def _draw_section(axes: Any, plan: Any, raster: RasterWriter, item: int, points: Any) -> None:
+def _draw_section(axes: Axes, plan: Axes, raster: Picture, item: int, points: Any) -> None:
     grid = raster.site.grid
     west, south, east, north = grid.bounds
     y = north - (raster.row + 0.5) * grid.cell_height
@@ -77,25 +78,26 @@ def _draw_section(axes: Any, plan: Any, raster: RasterWriter, item: int, points:
     plan.axhline(y, color="white", linestyle="--", linewidth=0.8, gapcolor="black")
     if points is not None:
         near = np.abs(points[:, 1] - y) <= max(grid.cell_height, 0.03 * (north - south))
-        axes.scatter(*points[near][:_MOST_DOTS, ::2].T, s=2, c="black", linewidths=0)
+        x, z = points[near][:_MOST_DOTS, ::2].T
+        axes.scatter(x, z, s=2, c="black", linewidths=0)
     axes.set(xlim=(west, east), ylim=span, xticks=[], aspect="auto")
     axes.locator_params(axis="y", nbins=4)
     axes.spines[:].set_visible(False)
 
 
-def _draw_map(figure: Figure, axes: Any, raster: RasterWriter, item: int, dots: Any) -> None:
-    layer, grid = raster.layer, raster.site.grid
-    values, names = [value for value, _ in raster.stops], layer.style.classes
+def _draw_map(figure: Figure, axes: Axes, raster: Picture, item: int, dots: Any) -> None:
+    grid = raster.site.grid
+    values, names = [value for value, _ in raster.stops], raster.classes
     west, south, east, north = grid.bounds
     image = _show(axes, raster, raster.previews[item], extent=(west, east, south, north))
-    title = layer.items[item] if layer.items else layer.name
+    title = raster.titles[item]
     if grid.levels is not None:
         height = raster.height
         title += f", z = {height:g}"
         if dots is not None:
             dots = np.unique(dots[np.abs(dots[:, 2] - height) <= grid.cell_depth / 2, :2], axis=0)
     if dots is not None and len(dots) <= _MOST_DOTS:
-        axes.scatter(*dots.T[:2], s=7, c="black", edgecolors="white", linewidths=0.4)
+        axes.scatter(dots[:, 0], dots[:, 1], s=7, c="black", edgecolors="white", linewidths=0.4)
     axes.set(xlim=(west, east), ylim=(south, north), xticks=[], yticks=[])
     axes.set_title(textwrap.fill(title, 38))
     axes.spines[:].set_visible(False)

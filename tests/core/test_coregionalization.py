@@ -9,7 +9,7 @@ from indikrig.core.search import Neighbourhood
 from indikrig.core.search.samples import SampleSearch
 from indikrig.core.solver.cokriging import cosolve
 from indikrig.core.solver.weights import SIMPLE
-from indikrig.core.variograms.coregionalization import fit_coregionalization, goulard_voltz
+from indikrig.core.variograms.coregionalization import fit_by_least_squares, goulard_voltz
 from support.coregionalization import MODEL, THRESHOLDS, dense_cokriging, from_gstat, soil
 
 
@@ -145,7 +145,7 @@ def test_the_automatic_fit_finds_a_simulated_model(fixed):
     values = (np.linalg.cholesky(matrix) @ random.normal(size=1000)).reshape(2, 500)
     values[0, ::3] = np.nan
     options = {"guides": [Model.parse("0.2 nug + 0.8 exp(25)")], "sill": truth.sill}
-    model = fit_coregionalization(points, values, **(options if fixed else {}))
+    model = fit_by_least_squares(points, values, **(options if fixed else {}))
     lags = [[3, 0], [0, 8], [12, 12]]
     errors = (model.variogram(lags) - truth.variogram(lags)) / [[1, 10], [10, 100]]
     assert np.abs(errors).max() < 0.2

@@ -6,8 +6,9 @@ from scipy.stats import lognorm, norm
 from indikrig.core.distributions import Histogram
 from indikrig.core.distributions.gaussian import BackTransformed, Lognormal, Normal
 from indikrig.core.grid import Grid
-from indikrig.core.kriging.multigaussian import MultiGaussianKriging
 from indikrig.core.messages import InputError
+from indikrig.core.methods.data import Data
+from indikrig.core.methods.multigaussian import MultiGaussianMethod
 from indikrig.core.models import Model
 from indikrig.core.simulation import Ensemble, simulate_gaussian
 from indikrig.core.validation import Scores, block_folds, random_folds
@@ -44,7 +45,7 @@ def test_multi_gaussian_kriging_is_the_limit_of_gaussian_realizations():
     ensemble = Ensemble(4000, snap=False)
     stack = simulate_gaussian(samples, grid, model, ensemble=ensemble, histogram=histogram, lu=True)
     values = stack.stack()
-    kriging = MultiGaussianKriging(samples, model, histogram)
+    kriging = MultiGaussianMethod(model=model).fit(Data(samples, weighted=True))
     assert_allclose(kriging.at(grid).exceedance(200), (values > 200).mean(axis=0), atol=0.04)
     assert_allclose(kriging.at(grid).mean(), values.mean(axis=0), rtol=0.04)
     at_samples = kriging.at(samples.coordinates)

@@ -4,8 +4,8 @@ import shapely
 from scipy.spatial import cKDTree
 
 from indikrig.core.grid import Grid
-from indikrig.jobs.distributions.voronoi import polygon_areas
-from indikrig.jobs.risk.cover import cover_matrix
+from indikrig.jobs.inputs.cover import cover_matrix
+from indikrig.jobs.inputs.voronoi import polygon_areas
 
 RING = shapely.Point(5e5 + 5, 5e6 + 5).buffer(5) - shapely.Point(5e5 + 4, 5e6 + 5).buffer(2)
 

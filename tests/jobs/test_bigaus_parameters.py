@@ -7,13 +7,13 @@ from hypothesis import strategies as st
 
 from indikrig.core.messages import InputError
 from indikrig.core.models import Model
-from indikrig.jobs.bigaussian.curves import gslib_text, theoretical_curves
-from indikrig.jobs.bigaussian.parameter_file import parse_parameters, read_parameter_file
-from indikrig.jobs.bigaussian.sweeps import file_sweeps
+from indikrig.jobs.arguments import LagOptions
+from indikrig.jobs.inputs.bigaus_file import parse_parameters, read_parameter_file
+from indikrig.jobs.inputs.bigaus_sweeps import file_sweeps
+from indikrig.jobs.report.bigaussian.curves import gslib_text, theoretical_curves
 from support.bigaus import PARAMETERS
 
 LINES = PARAMETERS.splitlines()
-NO_WISHES = dict.fromkeys(["angle_tolerance", "bandwidth", "dip_tolerance", "vertical_bandwidth"])
 
 
 def edited(number, text):
@@ -75,7 +75,7 @@ def test_a_generated_file_gives_finite_curves_or_a_clear_error(changes, length):
         lines[line][place : place + 1] = [word]
     with suppress(InputError):
         file = parse_parameters([" ".join(line) for line in lines[:length]], "a.par")
-        sweeps = file_sweeps(file, np.empty((0, 3)), NO_WISHES)
+        sweeps = file_sweeps(file, np.empty((0, 3)), LagOptions())
         curves = theoretical_curves(sweeps, file.model.with_sill(1), np.array(file.proportions))
         text = gslib_text(curves, standardised=True)
         assert "nan" not in text and "inf" not in text

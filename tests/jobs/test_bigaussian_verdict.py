@@ -1,7 +1,7 @@
 import pytest
 
 from indikrig.core.bigaussian.check import Aspect, BigaussianCheck, Departure
-from indikrig.jobs.bigaussian.verdict import verdict
+from indikrig.jobs.report.bigaussian.verdict import verdict
 
 
 @pytest.mark.parametrize(

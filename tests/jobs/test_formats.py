@@ -7,12 +7,12 @@ import numpy as np
 import pytest
 import rasterio
 
-from indikrig.core.distributions import Histogram
+from indikrig.core.distributions import Histogram, LocalDistributions
 from indikrig.core.grid import Grid
 from indikrig.core.messages import InputError
 from indikrig.jobs import inputs, outputs
-from indikrig.jobs.formats.transform import read_transform
 from indikrig.jobs.inputs.models import read_model_file
+from indikrig.jobs.inputs.transform_file import read_transform
 from support.jobs import asking
 
 FORMATS = Path(__file__).parents[1] / "fixtures" / "formats"
@@ -43,7 +43,8 @@ def test_damaged_newer_and_edited_rasters_are_refused(tmp_path):
     def written(**tags):
         made = outputs.Outputs(asking(tmp_path, OUTPUT="d.tif"))
         cdf = np.full((2, 99, 99), 0.5)
-        outputs.write_distributions(made, lambda _: cdf, "f", site, np.array([2, 5]), HISTOGRAM)
+        local = LocalDistributions(np.array([2, 5]), cdf, HISTOGRAM)
+        outputs.write_distributions(made, lambda _: local, "f", site, local.thresholds, HISTOGRAM)
         with rasterio.open(path, "r+") as file:
             file.update_tags(**tags)
         return path.read_bytes()

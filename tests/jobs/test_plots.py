@@ -3,8 +3,8 @@ from matplotlib.figure import Figure
 
 from indikrig.core.models import Model
 from indikrig.core.variograms import Direction, Estimator, Lags
-from indikrig.jobs.variography import Sweep
-from indikrig.jobs.variography.report import Panel, draw_panel
+from indikrig.jobs.inputs.sweeps import Sweep
+from indikrig.jobs.report.variograms.direct import Panel, draw_panel
 
 
 def test_directions_with_long_names_and_few_pairs_leave_the_plot_its_room():

@@ -1,5 +1,7 @@
 """The readers' rules, against plain restatements of them."""
 
+from dataclasses import replace
+
 import numpy as np
 import pytest
 import rasterio
@@ -11,6 +13,7 @@ from rasterio.transform import Affine
 from indikrig.core.grid import Grid
 from indikrig.core.messages import InputError
 from indikrig.jobs import inputs
+from indikrig.jobs.arguments import SentField, SentLayer, SentRaster
 from indikrig.jobs.inputs.duplicates import Places
 from indikrig.jobs.inputs.numbers import read_numbers
 
@@ -90,8 +93,8 @@ def test_places_are_found_whatever_the_order(dimensions):
 
 
 def layer(points, **columns):
-    columns = {key: [{"name": key, "values": values}] for key, values in columns.items()}
-    return {"layer": "s", "crs": None, "coordinates": np.array(points, float), "columns": columns}
+    columns = {key: [SentField(key, values)] for key, values in columns.items()}
+    return SentLayer("s", None, columns, np.array(points, float))
 
 
 def test_limits_and_bounds_stay_available_as_intervals():
@@ -140,7 +143,7 @@ def covariate(path, crs, west, north, size, count):
     with rasterio.open(path, "w", crs=crs, transform=transform, **profile) as file:
         file.write(stored)
         file.scales = [0.01]
-    return inputs.Covariate({"layer": "c", "path": str(path), "crs": crs.to_wkt()}, UTM)
+    return inputs.Covariate(SentRaster("c", str(path), crs.to_wkt()), UTM)
 
 
 @pytest.mark.parametrize(
@@ -171,7 +174,7 @@ def test_covariates_are_aligned(tmp_path, crs, west, north, size, count, toleran
 def test_samples_without_a_covariate_are_skipped(tmp_path):
     raster = covariate(tmp_path / "c.tif", UTM, 499_900, 5_601_100, 20, 60)
     points = [(500_000 + x, 5_600_500) for x in (100, 200, 300, 900)]
-    spec = {**layer(points, field=np.arange(4.0)), "crs": "EPSG:32631"}
+    spec = replace(layer(points, field=np.arange(4.0)), crs="EPSG:32631")
     with pytest.warns(UserWarning, match="Skipped 1 samples at which “c”"):
         data = inputs.read_samples(spec, usable=inputs.covered_by([raster.source]))
     assert data.samples.values.tolist() == [0, 1, 2]

@@ -8,9 +8,9 @@ from hypothesis import given, settings
 from hypothesis import strategies as st
 
 from indikrig.core.messages import DataWarning, InputError
-from indikrig.jobs.tables.gslib_grids import definition_text, parse_definition
-from indikrig.jobs.tables.points import points_of
-from indikrig.jobs.tables.table import read_table
+from indikrig.jobs.inputs.tables.gslib_grids import definition_text, parse_definition
+from indikrig.jobs.inputs.tables.points import points_of
+from indikrig.jobs.inputs.tables.table import read_table
 
 CSV = """site,x,y,zinc
 Zoë 1,1072.5,3611.25,1022.5

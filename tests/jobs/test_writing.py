@@ -20,10 +20,11 @@ from indikrig.core.kriging import OrderCorrections
 from indikrig.core.messages import InputError, listening, progress
 from indikrig.core.models import IndicatorModel
 from indikrig.jobs import inputs, outputs
-from indikrig.jobs.formats import datasets
-from indikrig.jobs.indicators.order_report import report_corrections
+from indikrig.jobs.arguments import GridOptions, SentField, SentLayer
+from indikrig.jobs.inputs import datasets
 from indikrig.jobs.outputs import Layer, write_maps
 from indikrig.jobs.report import Report, Table
+from indikrig.jobs.report.order_relations import report_corrections
 from support.jobs import asking
 
 SITE = inputs.Site(Grid(0, 50, 10, 10, 4, 5, 100, 2, 3), CRS.from_epsg(32631))
@@ -80,11 +81,11 @@ def test_rows_and_items_give_the_same_file(tmp_path):
     [(1e-6, 1, "limit is 2,000,000,000"), (3e-5, 60_000, "MB free"), (3e-5, 70_000, "65,535")],
 )
 def test_huge_grids_are_refused_before_anything_is_allocated(tmp_path, size, bands, cause):
-    mask = {"layer": "m", "crs": None, "shapes": [shapely.box(0, 0, 1, 1).wkb_hex]}
+    mask = SentLayer("m", None, shapes=[shapely.box(0, 0, 1, 1).wkb_hex])
     made = outputs.Outputs(asking(tmp_path, OUTPUT="huge.tif"))
     tracemalloc.start()
     with pytest.raises(InputError, match=cause):
-        inputs.read_grid({"mask": mask, "cell_size": size}, None, made, bands)
+        inputs.read_grid(GridOptions(size, mask=mask), None, made, bands)
     peak = tracemalloc.get_traced_memory()[1]
     tracemalloc.stop()
     assert peak < 10e6
@@ -107,13 +108,8 @@ def test_a_failed_job_leaves_the_progress_of_the_next_alone(tmp_path):
 
 def test_classes_keep_their_names(tmp_path):
     names = ["<b>&", "=clay", "sand"]
-    column = {"name": "soil", "values": names}
-    layer = {
-        "layer": "s",
-        "crs": None,
-        "coordinates": np.eye(3)[:, :2],
-        "columns": {"field": [column]},
-    }
+    column = SentField("soil", names)
+    layer = SentLayer("s", None, {"field": [column]}, np.eye(3)[:, :2])
     data = inputs.read_samples(layer, categorical=True)
     site = inputs.Site(Grid(0, 1, 1, 1, 3, 1), None)
     stack = np.array([[1, 2, np.nan], [1, 3, np.nan], [1, 3, np.nan], [1, 1, np.nan]])[:, None]
@@ -150,5 +146,7 @@ def test_plots_show_dollars_and_logarithms_as_text(tmp_path):
 
 
 def test_matplotlib_is_loaded_only_for_plots(site):
-    code = "import sys, indikrig.jobs.indicatorsimulation; sys.exit('matplotlib' in sys.modules)"
+    code = (
+        "import sys, indikrig.jobs.run.indicatorsimulation; sys.exit('matplotlib' in sys.modules)"
+    )
     assert subprocess.run([sys.executable, "-c", code], cwd=site).returncode == 0

@@ -7,7 +7,7 @@ import pytest
 from numpy.testing import assert_allclose
 from qgis.core import QgsProcessingException
 
-from indikrig.jobs.validation.names import method_names
+from indikrig.jobs.names import method_names
 from support.examples import gstat
 from support.inputs import EXTENT
 from support.layers import point_layer, read_columns, read_rows

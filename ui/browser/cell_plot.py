@@ -9,7 +9,7 @@ from qgis.PyQt.QtCore import QPointF, QRectF, Qt
 from qgis.PyQt.QtGui import QPainter
 
 from ...core.messages import tr
-from ...jobs.formats import tags
+from ...jobs import tags
 from ..plots import Axes, Plot, series_colour
 from ..plots.axes import legend
 from ..plots.colours import ink

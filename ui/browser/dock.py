@@ -21,7 +21,7 @@ from qgis.PyQt.QtWidgets import (
 
 from ...algorithms.results.loading import read_again
 from ...core.messages import InputError, tr
-from ...jobs.formats import tags
+from ...jobs import tags
 from ..background import Background
 from ..numbers import read_number
 from .canvas import save_as_shown, show_again, show_band, shown_band, uncover

@@ -12,7 +12,7 @@ import numpy as np
 from osgeo import gdal
 
 from ...core.messages import InputError
-from ...jobs.formats import tags
+from ...jobs import tags
 
 
 @dataclass(frozen=True)

@@ -16,7 +16,7 @@ from ...algorithms.variogram import Variogram
 from ...core.messages import InputError
 from ...core.models import SavedModel
 from ...engine import Feedback, Settings, run_job
-from ...jobs.validation.names import method_names
+from ...jobs.names import method_names
 from ..plots.variogram_map import MapCells
 from .choices import Choices
 from .document import Draft

@@ -19,7 +19,7 @@ from qgis.PyQt.QtWidgets import (
 from ...algorithms.crossvalidation import CrossValidation
 from ...algorithms.parts import Choice
 from ...core.messages import InputError, tr
-from ...jobs.validation.names import method_names
+from ...jobs.names import method_names
 from ..background import Background
 from ..numbers import number_text
 from ..plots.scatter import Cloud, ScatterPlot

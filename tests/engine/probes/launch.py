@@ -6,5 +6,5 @@ from pathlib import Path
 
 HERE = Path(__file__).resolve().parent
 runpy.run_path(str(HERE.parents[2] / "engine" / "launch.py"))["import_package"]()
-importlib.import_module("indikrig.jobs").__path__.append(str(HERE))
+importlib.import_module("indikrig.jobs.run").__path__.append(str(HERE))
 importlib.import_module("indikrig.engine.worker").serve()

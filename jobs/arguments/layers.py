@@ -1,0 +1,51 @@
+"""Layers as QGIS's side read them, before any cleaning."""
+
+from __future__ import annotations
+
+from collections.abc import Mapping, Sequence
+from dataclasses import dataclass, field, replace
+
+import numpy as np
+
+
+@dataclass(frozen=True, eq=False)
+class SentField:
+    """An array for a numeric field, and else the cells' texts. `labels` are names, not numbers."""
+
+    name: str
+    values: np.ndarray | Sequence[str | None]
+    labels: bool = False
+
+
+@dataclass(frozen=True, eq=False)
+class SentLayer:
+    """Points have `coordinates` (rows, 2 or 3), and other features `shapes`, as hexadecimal WKB.
+
+    `columns` holds the chosen fields, by their parameter. The rest are the rules for samples.
+    """
+
+    layer: str
+    crs: str | None
+    columns: Mapping[str, Sequence[SentField]] = field(default_factory=dict)
+    coordinates: np.ndarray = field(default_factory=lambda: np.empty((0, 2)))
+    shapes: Sequence[str] = ()
+    unit: str | None = None
+    geometry_z: str = "automatic"
+    duplicates: str = "mean"
+    non_detects: str = "half"
+    missing_value: float | None = None
+
+    def cleaned_as(self, samples: SentLayer) -> SentLayer:
+        """These points under the rules of `samples`."""
+        own = {name: getattr(self, name) for name in ("layer", "crs", "columns", "coordinates")}
+        return replace(samples, **own)
+
+
+@dataclass(frozen=True)
+class SentRaster:
+    """`no_data` holds the ranges of values that the user hid in QGIS."""
+
+    layer: str
+    path: str
+    crs: str | None
+    no_data: Sequence[Sequence[float]] = ()

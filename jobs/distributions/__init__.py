@@ -1,1 +1,0 @@
-"""The parts of declustering and of the normal-score transform."""

@@ -1,1 +1,0 @@
-"""Estimators set up from a job's parameters, for mapping and cross-validation alike."""

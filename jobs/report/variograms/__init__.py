@@ -1,0 +1,1 @@
+"""The sections of reports that set variograms against their models."""

@@ -1,1 +1,0 @@
-"""What the jobs that read distributions and realizations share."""

@@ -1,0 +1,99 @@
+"""Maps of probability, estimates and risk, strip by strip."""
+
+from __future__ import annotations
+
+from functools import cache
+from typing import Any
+
+import numpy as np
+
+from ...core.distributions import interval_probability, least_loss_estimate, misclassification_risks
+from ...core.grid import Grid
+from ...core.messages import InputError, note, tr
+from .. import inputs
+from ..arguments import SentRaster
+from ..inputs.stacks import check_stack, read_cutoff
+from ..outputs import Layer, Outputs, job, risk_layers, styles, write_maps
+
+_NEED_CUTOFF = ("OUTPUT_PROBABILITY", "OUTPUT_INTERVAL", "OUTPUT_ALPHA", "OUTPUT_BETA")
+
+
+@job
+def run(
+    outputs: Outputs,
+    input: SentRaster,
+    cutoff: float | None,
+    quantiles: str | None,
+    upper_cutoff: float | None,
+    under_cost: float | None,
+    over_cost: float | None,
+) -> None:
+    levels = _read_quantiles(quantiles or "p10 p50 p90")
+    by_loss = under_cost is not None or over_cost is not None
+    under, over = (1.0 if cost is None else cost for cost in (under_cost, over_cost))
+    upper = np.inf if upper_cutoff is None else upper_cutoff
+    with inputs.UncertaintyRaster(input) as stack:
+        check_stack(stack, outputs)
+        limit = read_cutoff(cutoff, stack, outputs) if outputs.wants(*_NEED_CUTOFF) else np.nan
+        if outputs.wants("OUTPUT_ALPHA", "OUTPUT_BETA"):
+            if by_loss:
+                note("Alpha and beta are the risks of classifying by the least-loss estimate.")
+            else:
+                note("Alpha and beta are the risks of classifying by the mean.")
+
+        def compute(rows: slice, strip: Grid) -> dict[str, Any]:
+            local = stack.uncertainty(rows)
+            mean = cache(local.mean)
+            estimate = cache(lambda: least_loss_estimate(local, under, over))
+            risks = cache(
+                lambda: misclassification_risks(local, estimate() if by_loss else mean(), limit)
+            )
+            return {
+                "OUTPUT_PROBABILITY": lambda: local.exceedance(limit),
+                "OUTPUT_MEAN": mean,
+                "OUTPUT_VARIANCE": local.variance,
+                "OUTPUT_QUANTILES": lambda: np.array([local.quantile(level) for level in levels]),
+                "OUTPUT_INTERVAL": lambda: interval_probability(local, limit, upper),
+                "OUTPUT_MODE": local.mode,
+                "OUTPUT_ESTIMATE": estimate,
+                "OUTPUT_ALPHA": lambda: risks()[0],
+                "OUTPUT_BETA": lambda: risks()[1],
+            }
+
+        layers = _layers(stack.field, limit, upper, levels)
+        outputs.check_room(stack.site.grid)
+        write_maps(outputs, stack.site, layers, compute, stack.strips())
+
+
+def _read_quantiles(text: str) -> list[float]:
+    levels = inputs.parse_shares(text, "QUANTILES")
+    for level in levels:
+        if not 0 <= level <= 1:
+            raise InputError(
+                "{number:g} in QUANTILES is not a probability. Write 0.9 or p90, for example.",
+                number=level,
+            )
+    return levels
+
+
+def _layers(field: str, cutoff: float, upper: float, levels: list[float]) -> dict[str, Layer]:
+    names = [f"P{100 * level:g}" for level in levels]
+    values = {"field": field, "cutoff": cutoff, "upper": upper, "names": ", ".join(names)}
+    chance = styles.PROBABILITY
+    return {
+        **risk_layers(field, cutoff),
+        "OUTPUT_VARIANCE": Layer(tr("{field}: conditional variance", **values), styles.UNCERTAINTY),
+        # Showing all the quantiles puts them on one colour scale.
+        "OUTPUT_QUANTILES": Layer(
+            tr("{field}: quantiles {names}", **values), items=names, shown=range(len(names))
+        ),
+        "OUTPUT_INTERVAL": Layer(
+            tr("{field}: probability of {cutoff:g} to {upper:g}", **values), chance, rank=2
+        ),
+        "OUTPUT_MODE": Layer(tr("{field}: mode", **values)),
+        "OUTPUT_ESTIMATE": Layer(tr("{field}: least-loss estimate", **values), rank=1),
+        "OUTPUT_ALPHA": Layer(
+            tr("{field}: risk of a false alarm at {cutoff:g}", **values), chance, rank=2
+        ),
+        "OUTPUT_BETA": Layer(tr("{field}: risk of a miss at {cutoff:g}", **values), chance, rank=2),
+    }

@@ -1,0 +1,1 @@
+"""What several entry points share."""

@@ -1,0 +1,57 @@
+"""The steps that every algorithm takes from its parameters to a fitted method on a grid."""
+
+from __future__ import annotations
+
+from dataclasses import dataclass
+from typing import cast
+
+import numpy as np
+
+from ....core.distributions import Histogram
+from ....core.messages import stage
+from ....core.methods.protocol import Fitted, Method
+from ....core.methods.thresholds import DistributionMethod
+from ... import inputs
+from ...arguments import GridOptions, MethodOptions, SentLayer
+from ...inputs.evidence import Evidence
+from ...inputs.soft import check_prior_count
+from ...outputs import Outputs
+
+
+@dataclass(frozen=True, eq=False)
+class Mapping:
+    survey: inputs.Survey
+    site: inputs.Site
+    points: inputs.Points | None
+    method: Method
+    fitted: Fitted
+
+    def classes(self) -> tuple[np.ndarray, Histogram]:
+        """The thresholds and the histogram under which its distributions are stored."""
+        method = cast(DistributionMethod, self.method)
+        return method.limits(self.fitted.data), method.histogram(self.fitted.data)
+
+
+def fit_for_map(
+    outputs: Outputs,
+    key: str,
+    samples: SentLayer,
+    options: MethodOptions,
+    grid: GridOptions,
+    targets: SentLayer | None = None,
+    realizations: int | None = None,
+) -> Mapping:
+    """Whatever can be refused is refused before the fit, which takes progress to 0.35."""
+    evidence = Evidence.read([key], samples, options, grid, constant=realizations is None)
+    survey, method, data = evidence.survey, evidence.method(key), evidence.data(key)
+    bands = 1
+    if isinstance(method, DistributionMethod):
+        bands = len(data.categories) or len(method.limits(data))
+        check_prior_count(options.prior_input, bands)
+    points = inputs.read_points(targets, survey)
+    site = inputs.read_grid(grid, evidence.covering, outputs, realizations or bands)
+    method = evidence.method(key, site.grid)
+    with stage(0, 0.35):
+        fitted = method.fit(data)
+    outputs.save_fit(fitted, survey.crs)
+    return Mapping(survey, site, points, method, fitted)

@@ -1,1 +1,0 @@
-"""What the jobs that use covariates or several variables share."""

@@ -1,1 +1,0 @@
-"""The jobs' side of validation: the methods that compete, and the reports."""
