@@ -8,6 +8,7 @@ from numpy.testing import assert_allclose
 from qgis.core import QgsProcessingException
 
 from indikrig.jobs.names import method_names
+from support.inputs import LEAD, XY
 from support.examples import gstat
 from support.inputs import EXTENT
 from support.layers import point_layer, read_columns, read_rows
@@ -104,3 +105,47 @@ def test_the_check_refuses_a_map_that_is_no_stack(run, tmp_path):
     run("kriging", **logs(), MODEL=MODEL, CELL_SIZE=200, OUTPUT=tmp_path / "map.tif")
     with pytest.raises(QgsProcessingException, match="does not hold realizations"):
         run("checkrealizations", INPUT=tmp_path / "map.tif")
+
+
+def test_a_map_of_noise_is_called_no_better_than_the_histogram(run, tmp_path):
+    random = np.random.default_rng(2)
+    layer = point_layer(random.uniform(0, 1000, (120, 2)) + (5e5, 56e5), z=random.normal(size=120))
+    page = tmp_path / "noise.html"
+    result = run("crossvalidation", INPUT=layer, FIELD="z", METHOD=[0, 17], OUTPUT_HTML=page)
+    assert abs(result["SKILL"]) < 0.04
+    for name in ("Ordinary kriging", "Inverse distance"):
+        assert f"{name} is no better than the histogram alone" in result.warnings
+        assert f"{name} is no better than the histogram alone: it errs" in page.read_text("utf-8")
+
+
+def test_leaving_one_out_of_lines_is_flagged_and_folds_like_the_map_are_not(run):
+    x, y = np.meshgrid(np.arange(0, 300.0, 2), np.arange(0, 301.0, 50))
+    points = np.column_stack([x.ravel(), y.ravel()])
+
+    def truth(at):
+        return np.sin(at[:, 0] / 23) * np.cos(at[:, 1] / 19) + np.sin((at[:, 0] + at[:, 1]) / 31)
+
+    given = {"INPUT": point_layer(points + (5e5, 56e5), z=truth(points)), "FIELD": "z"}
+    given["MODEL"] = "0.001 nug + 1 sph(120)"
+    cells = np.random.default_rng(0).uniform(0, 298, (300, 2))
+    hold_out = {"HOLD_OUT_INPUT": point_layer(cells + (5e5, 56e5), z=truth(cells))}
+    mapped = run("crossvalidation", **given, **hold_out, HOLD_OUT_FIELD="z", SCHEME=3)
+    one, like = (run("crossvalidation", **given, SCHEME=scheme) for scheme in (0, 5))
+    assert one["RMSE"] < mapped["RMSE"] / 10 and "flatter the map" in one.warnings
+    assert 0.5 < like["RMSE"] / mapped["RMSE"] < 2 and "flatter" not in like.warnings
+
+
+@pytest.mark.parametrize("method", [0, 2, 3])
+def test_next_samples_follow_any_stored_indicator_model(run, tmp_path, method):
+    kriged = run(
+        "indicatorkriging",
+        INPUT=point_layer(XY, lead=LEAD),
+        FIELD="lead",
+        THRESHOLDS="50 80 150",
+        METHOD=method,
+        COREGIONALIZATION=1,
+        CELL_SIZE=100,
+        OUTPUT=tmp_path / "kriged.tif",
+    )
+    result = run("nextsamples", INPUT=kriged["OUTPUT"], CUTOFF=80, COUNT=3, OUTPUT="memory:")
+    assert min(read_columns(result.layer())["gain"]) > 0
