@@ -3,7 +3,7 @@
 from __future__ import annotations
 
 from collections.abc import Sequence
-from dataclasses import dataclass
+from dataclasses import dataclass, replace
 from typing import Callable
 
 import numpy as np
@@ -11,7 +11,7 @@ from numpy.typing import ArrayLike
 
 from ..messages import InputError, stage
 from ..samples import Samples
-from ..validation import Scores, random_folds
+from ..validation import Prediction, Scores, random_folds
 from ..validation.baseline import Baseline
 from .data import Data, Places, as_data
 from .protocol import Fitted, Method
@@ -86,11 +86,20 @@ def validate(
     """As `cross_validate`, for a method that is fitted already."""
     values = fitted.data.samples.values
     if folds is None:
-        scores = Scores.of(fitted.as_measured(fitted.left_out()), values, cutoffs)
+        scores = _scores(fitted, fitted.left_out(), values, cutoffs)
         return Validation(scores, Baseline.left_out(values))
     if isinstance(folds, Data):
         return _held_out(fitted, folds, cutoffs)
     return _by_folds(fitted.subset, fitted.data, folds, cutoffs)
+
+
+def _scores(
+    fitted: Fitted, prediction: Prediction, truth: np.ndarray, cutoffs: Sequence[float]
+) -> Scores:
+    """The estimate is the map's, and the distribution that of a measurement, as the truth is."""
+    measured = fitted.as_measured(prediction)
+    scores = Scores.of(measured, truth, cutoffs)
+    return scores if measured is prediction else replace(scores, estimate=prediction.mean())
 
 
 def _held_out(fitted: Fitted, tested: Data, cutoffs: Sequence[float]) -> Validation:
@@ -103,7 +112,7 @@ def _held_out(fitted: Fitted, tested: Data, cutoffs: Sequence[float]) -> Validat
         prediction = fitted.at(Places(points, [own[name] for name in needed]))
     else:
         prediction = fitted.at(points)
-    scores = Scores.of(fitted.as_measured(prediction), truth, cutoffs)
+    scores = _scores(fitted, prediction, truth, cutoffs)
     return Validation(scores, Baseline.of(fitted.data.samples.values, truth))
 
 

@@ -1,6 +1,6 @@
 """The protocol that all methods share, and cross-validation on top of it."""
 
-from dataclasses import dataclass, replace
+from dataclasses import dataclass
 
 import numpy as np
 import pytest
@@ -13,7 +13,6 @@ from indikrig.core.distributions.gaussian import Normal
 from indikrig.core.methods.protocol import Fitted, Method
 from indikrig.core.validation.baseline import Baseline
 from indikrig.core.validation.reach import fold_distances, map_distances, map_like_folds
-from indikrig.core.variograms.joint_likelihood import fit_by_likelihood
 
 pytestmark = pytest.mark.filterwarnings("ignore::indikrig.core.messages.DataWarning")
 RANDOM = np.random.default_rng(4)
@@ -92,7 +91,9 @@ def test_multi_gaussian_kriging_trusts_a_poor_sample_less():
     top = SAMPLES.values.argmax()
     errors = np.where(np.arange(60) == top, 4.0, 0.0)
     method, beside = core.MultiGaussianMethod(model=MODEL), XY[[top]] + 0.5
-    exact, poor = (method.fit(core.Data(SAMPLES, errors=each)).at(beside) for each in (None, errors))
+    exact, poor = (
+        method.fit(core.Data(SAMPLES, errors=each)).at(beside) for each in (None, errors)
+    )
     assert poor.mean() < 0.9 * exact.mean()
     assert poor.scores.deviation > exact.scores.deviation
 

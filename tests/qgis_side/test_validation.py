@@ -8,9 +8,8 @@ from numpy.testing import assert_allclose
 from qgis.core import QgsProcessingException
 
 from indikrig.jobs.names import method_names
-from support.inputs import LEAD, XY
 from support.examples import gstat
-from support.inputs import EXTENT
+from support.inputs import EXTENT, LEAD
 from support.layers import point_layer, read_columns, read_rows
 from support.soil import COVARIATE, LOGS, NESTED, XY, covariate_raster
 
@@ -139,7 +138,7 @@ def test_leaving_one_out_of_lines_is_flagged_and_folds_like_the_map_are_not(run)
 def test_next_samples_follow_any_stored_indicator_model(run, tmp_path, method):
     kriged = run(
         "indicatorkriging",
-        INPUT=point_layer(XY, lead=LEAD),
+        INPUT=point_layer(XY[::4], lead=LEAD),
         FIELD="lead",
         THRESHOLDS="50 80 150",
         METHOD=method,

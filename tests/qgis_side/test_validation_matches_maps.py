@@ -43,7 +43,9 @@ def covariate(tmp_path_factory):
     x, y = np.meshgrid(WEST - 50 + 100 * np.arange(33), NORTH + 50 - 100 * np.arange(25))
     near = np.exp(-((x[..., None] - XY[:, 0]) ** 2 + (y[..., None] - XY[:, 1]) ** 2) / 4e5)
     path = tmp_path_factory.mktemp("covariate") / "smoothed.tif"
-    return write_raster(path, near @ LEAD / near.sum(axis=2), (WEST - 100, 100, 0, NORTH + 100, 0, -100))
+    return write_raster(
+        path, near @ LEAD / near.sum(axis=2), (WEST - 100, 100, 0, NORTH + 100, 0, -100)
+    )
 
 
 def inputs(key, kind, covariate):
@@ -83,7 +85,10 @@ def test_every_method_is_compared():
 @pytest.mark.parametrize("key", MAPPED_BY)
 def test_a_hold_out_layer_gets_the_maps_own_values(run, covariate, key, kind):
     name, own, shared = MAPPED_BY[key]
-    given, hidden = inputs(key, kind, covariate) | shared, point_layer(XY[HIDDEN], lead=LEAD[HIDDEN])
+    given, hidden = (
+        inputs(key, kind, covariate) | shared,
+        point_layer(XY[HIDDEN], lead=LEAD[HIDDEN]),
+    )
     algorithm = QgsApplication.processingRegistry().algorithmById(f"indikrig:{name}")
     taken = {k: value for k, value in given.items() if algorithm.parameterDefinition(k)}
     mapped = run(name, **taken, **own, TARGETS=hidden, OUTPUT_POINTS="memory:")
