@@ -8,7 +8,8 @@ from typing import Any
 from urllib.parse import quote
 
 from qgis.core import QgsApplication, QgsNetworkAccessManager, QgsSettings
-from qgis.PyQt.QtNetwork import QNetworkProxy
+from qgis.PyQt.QtCore import QUrl
+from qgis.PyQt.QtNetwork import QNetworkProxy, QNetworkProxyFactory, QNetworkProxyQuery
 
 from ..engine.settings import DEFAULT_MEMORY_MB, Settings
 
@@ -29,12 +30,32 @@ def engine_settings() -> Settings:
 
 
 def download_settings() -> Settings:
-    """With QGIS's web proxy, whose password may have to be unlocked."""
-    proxy, kinds = QgsNetworkAccessManager.instance().fallbackProxy(), QNetworkProxy.ProxyType
-    if proxy.type() not in (kinds.HttpProxy, kinds.HttpCachingProxy):
-        return engine_settings()
+    """With QGIS's proxy, whose password may have to be unlocked, and its trusted certificates."""
+    network = QgsNetworkAccessManager.instance()
+    hosts = (QUrl.fromUserInput(address).host() for address in network.noProxyList())
+    return replace(
+        engine_settings(),
+        proxy=_address(_proxy(network)),
+        proxy_exceptions=tuple(filter(None, hosts)),
+        certificates=bytes(QgsApplication.authManager().trustedCaCertsPemText()).decode("ascii"),
+    )
+
+
+def _proxy(network: QgsNetworkAccessManager) -> QNetworkProxy:
+    if not network.useSystemProxy():
+        return network.fallbackProxy()
+    # The system's script may choose by address. Any outside one will do, and it is not contacted.
+    query = QNetworkProxyQuery(QUrl("https://www.python.org"))
+    return next(iter(QNetworkProxyFactory.systemProxyForQuery(query)), QNetworkProxy())
+
+
+def _address(proxy: QNetworkProxy) -> str:
+    kinds = QNetworkProxy.ProxyType
+    schemes = {kinds.HttpProxy: "http", kinds.HttpCachingProxy: "http", kinds.Socks5Proxy: "socks5"}
+    if proxy.type() not in schemes or not proxy.hostName():
+        return ""
     login = f"{quote(proxy.user(), '')}:{quote(proxy.password(), '')}@" if proxy.user() else ""
-    return replace(engine_settings(), proxy=f"http://{login}{proxy.hostName()}:{proxy.port()}")
+    return f"{schemes[proxy.type()]}://{login}{proxy.hostName()}:{proxy.port()}"
 
 
 def _stored(name: str, default: Any) -> Any:

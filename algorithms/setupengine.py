@@ -5,11 +5,15 @@ from __future__ import annotations
 from collections.abc import Sequence
 from typing import Any
 
-from ..core.messages import tr
+from qgis.core import QgsProcessingAlgorithm, QgsProcessingParameterFile
+
+from ..core.messages import InputError, note, tr
 from ..engine import Feedback
 from ..engine.setup import set_up
 from .parts import Algorithm, Bundle, File, Flag, Group, Part, TextOutput
-from .parts.part import Run
+from .parts.part import Parameter, Run
+from .parts.values import Definitions
+from .results.compatibility import FOLDER
 from .settings import download_settings
 
 
@@ -25,9 +29,9 @@ class SetUpEngine(Algorithm):
     def shortHelpString(self) -> str:
         return tr(
             "Run this once after installing or updating IndiKrig. It downloads NumPy, SciPy, "
-            "numba, rasterio, shapely, matplotlib and Jinja2 into a private folder of your QGIS "
-            "profile, and compiles the numerical code for this computer. That takes a few "
-            "minutes, and QGIS's own Python is not changed.\n"
+            "numba and a few other packages into a private folder of your QGIS profile, with a "
+            "Python of their own if none on this computer will do. Then it compiles the numerical "
+            "code. That takes a few minutes, needs no administrator, and leaves QGIS as it is.\n"
             "Running it again repairs a damaged engine, and keeps one that works. Where the "
             "IndiKrig settings name an interpreter, that one is checked and nothing is installed. "
             "Plugins > IndiKrig > Engine does the same, and can also remove the engine."
@@ -41,7 +45,7 @@ class SetUpEngine(Algorithm):
             Flag(
                 "REBUILD",
                 tr("Build again even if the engine works"),
-                tr("Fetches the newest packages. The present engine stays until they work."),
+                tr("Fetches the newest tested packages. The present engine stays until they work."),
             ),
             Flag(
                 "DASK",
@@ -52,9 +56,14 @@ class SetUpEngine(Algorithm):
             File(
                 "PYTHON",
                 tr("Python to build from"),
-                tr("By default QGIS's own. Give another where the packages do not support it."),
+                tr("By default QGIS's own, or else an installed one, or else a downloaded one."),
                 optional=True,
                 advanced=True,
+            ),
+            _Folder(
+                "WHEELS",
+                tr("Folder of wheels"),
+                tr("Builds from this folder, without the network. The manual says how to fill it."),
             ),
             TextOutput("INTERPRETER", tr("The engine's Python")),
         ]
@@ -62,5 +71,21 @@ class SetUpEngine(Algorithm):
     def _execute(self, run: Run, log: Feedback) -> dict[str, Any]:
         chosen = Bundle(None, self.parts()).read(run)
         base = chosen["python"] or ""
-        python = set_up(download_settings(), log, base, chosen["rebuild"], chosen["dask"])
+        settings = download_settings()
+        try:
+            python = set_up(
+                settings, log, base, chosen["rebuild"], chosen["dask"], chosen["wheels"]
+            )
+        except InputError:
+            note("The details are in {file}.", file=str(settings.log_file))
+            raise
         return {"INTERPRETER": python}
+
+
+class _Folder(Parameter):
+    def parameters(self) -> Definitions:
+        definition = QgsProcessingParameterFile(self.name, self.label, FOLDER, optional=True)
+        return self.described(definition, advanced=True)
+
+    def read(self, run: Run) -> dict[str, Any]:
+        return self.argument(run, run.value(QgsProcessingAlgorithm.parameterAsFile, self.name))

@@ -3,7 +3,7 @@
 from __future__ import annotations
 
 import os
-from dataclasses import dataclass
+from dataclasses import dataclass, field
 from pathlib import Path
 
 DEFAULT_MEMORY_MB = 2048
@@ -19,16 +19,28 @@ class Settings:
     threads: int = 0  # 0 means every core
     memory_mb: int = DEFAULT_MEMORY_MB
     scheduler: str = ""  # a Dask scheduler's address; without one, jobs run on this computer
-    proxy: str = ""  # the URL of the web proxy through which the packages are downloaded
+    proxy: str = field(default="", repr=False)  # the URL of the proxy for downloads, with its login
+    proxy_exceptions: tuple[str, ...] = ()  # hosts that are reached without it
+    certificates: str = field(default="", repr=False)  # the authorities that QGIS trusts, as PEM
 
     @property
     def environment_folder(self) -> Path:
         return self.home / "environment"
 
     @property
+    def python_folder(self) -> Path:
+        """Holds the standalone Python, where no other would do."""
+        return self.home / "python"
+
+    @property
+    def log_file(self) -> Path:
+        return self.home / "setup.log"
+
+    @property
     def private_folders(self) -> list[Path]:
         """Those of the engine's folders in the profile that exist."""
-        return [path for path in (self.environment_folder, self.home / _KERNELS) if path.exists()]
+        folders = (self.environment_folder, self.python_folder, self.home / _KERNELS)
+        return [path for path in folders if path.exists()]
 
     @property
     def cache_folder(self) -> Path:

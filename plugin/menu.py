@@ -15,7 +15,7 @@ from qgis.PyQt.QtWidgets import QMenu
 from ..algorithms.settings import engine_settings
 from ..core.messages import InputError, tr
 from ..engine.errors import MissingEngine
-from ..engine.interpreter import find_interpreter
+from ..engine.interpreter import find_interpreter, is_out_of_date
 from ..ui.engine_dialog import EngineDialog, show_engine_dialog
 from ..ui.example import load_example
 from ..ui.icons import icon
@@ -59,6 +59,14 @@ class Menu:
         except InputError:
             text = tr("The Python that was chosen as the engine is gone.")
             offer(self._iface, text, tr("Engine…"), lambda: show_engine_dialog(self._iface))
+        else:
+            if is_out_of_date(engine_settings()):
+                offer(
+                    self._iface,
+                    tr("IndiKrig or QGIS has changed, so the engine needs an update."),
+                    tr("Update the engine"),
+                    lambda: show_engine_dialog(self._iface).set_up(),
+                )
 
     def remove(self) -> None:
         withdraw_offers(self._iface)

@@ -7,9 +7,11 @@ from collections.abc import Callable
 from dataclasses import replace
 from typing import Any
 
+from qgis.core import Qgis
 from qgis.PyQt import sip
 from qgis.PyQt.QtCore import Qt
 from qgis.PyQt.QtWidgets import (
+    QApplication,
     QDialog,
     QDialogButtonBox,
     QFileDialog,
@@ -26,8 +28,9 @@ from qgis.PyQt.QtWidgets import (
 from ..algorithms.settings import INTERPRETER, download_settings, engine_settings
 from ..core.messages import InputError, tr
 from ..engine import Feedback
+from ..engine.diagnostics import diagnostics
 from ..engine.errors import MissingEngine
-from ..engine.interpreter import find_interpreter, private_interpreter
+from ..engine.interpreter import find_interpreter, is_out_of_date, private_interpreter
 from ..engine.setup import remove, set_up
 from .background import Background
 from .example import load_example
@@ -67,18 +70,21 @@ class EngineDialog(QDialog):
 
         self.set_up_button = _button("", self.set_up)
         self.example_button = _button(tr("Load the example"), self._load_example)
+        self.copy_button = _button(tr("Copy the diagnostics"), self._copy_diagnostics)
         self.more_button = QPushButton(tr("More"))
         menu = QMenu(self)
         self.more_button.setMenu(menu)
-        self.rebuild_action = menu.addAction(
-            tr("Build again with the newest packages"), lambda: self._build(rebuild=True)
-        )
+        self.rebuild_action = menu.addAction(tr("Build again"), lambda: self._build(rebuild=True))
         self.base_action = menu.addAction(tr("Build from another Python…"), self._build_from_other)
+        self.wheels_action = menu.addAction(
+            tr("Build from a folder of wheels…"), self._build_offline
+        )
         self.existing_action = menu.addAction(
             tr("Use a Python that has the packages…"), self._use_existing
         )
         self.private_action = menu.addAction(tr("Use the private engine"), self._use_private)
         menu.addSeparator()
+        menu.addAction(tr("Copy the diagnostics"), self._copy_diagnostics)
         self.remove_action = menu.addAction(tr("Remove the private engine…"), self._remove)
         self._lay_out()
 
@@ -93,7 +99,8 @@ class EngineDialog(QDialog):
         progress, buttons = QHBoxLayout(), QHBoxLayout()
         progress.addWidget(self.bar)
         progress.addWidget(self.cancel_button)
-        for widget in (self.set_up_button, self.more_button, close, self.example_button):
+        actions = (self.set_up_button, self.more_button, self.copy_button)
+        for widget in (*actions, close, self.example_button):
             buttons.addWidget(widget)
         column = QVBoxLayout(self)
         for label in (self.headline, self.explanation, self.failure):
@@ -115,6 +122,9 @@ class EngineDialog(QDialog):
             explanation = tr("This takes a few minutes. You can go on using QGIS meanwhile.")
         elif failed:
             self.headline.setText(tr("That did not work"))
+        elif is_out_of_date(settings):
+            self.headline.setText(tr("The engine needs an update"))
+            explanation = tr("IndiKrig or QGIS has changed. “Check and repair” does the rest.")
         else:
             self.headline.setText(tr("The engine is set up") if has_engine else tr("No engine yet"))
         self.explanation.setText(explanation)
@@ -123,10 +133,12 @@ class EngineDialog(QDialog):
             widget.setVisible(busy)
         for button in (self.set_up_button, self.more_button):
             button.setEnabled(not busy)
-        self.example_button.setVisible(has_engine and not busy and not failed)
+        is_ready = has_engine and not (busy or failed or is_out_of_date(settings))
+        self.example_button.setVisible(is_ready)
+        self.copy_button.setVisible(failed)
         (self.set_up_button if self.example_button.isHidden() else self.example_button).setFocus()
-        self.rebuild_action.setEnabled(not chosen)
-        self.base_action.setEnabled(not chosen)
+        for action in (self.rebuild_action, self.base_action, self.wheels_action):
+            action.setEnabled(not chosen)
         self.existing_action.setEnabled(not forced)
         self.private_action.setEnabled(chosen and not forced)
         self.remove_action.setEnabled(bool(settings.private_folders))
@@ -138,9 +150,18 @@ class EngineDialog(QDialog):
         self.background.shut_down()
         self.close()
 
-    def _build(self, base: str = "", rebuild: bool = False) -> None:
+    def _build(self, base: str = "", rebuild: bool = False, wheels: str = "") -> None:
         settings = download_settings()
-        self._start(lambda feedback: set_up(settings, feedback, base, rebuild))
+        self._start(lambda feedback: set_up(settings, feedback, base, rebuild, wheels=wheels))
+
+    def _build_offline(self) -> None:
+        if folder := QFileDialog.getExistingDirectory(self, tr("Choose the folder of wheels")):
+            self._build(wheels=folder)
+
+    def _copy_diagnostics(self) -> None:
+        if clipboard := QApplication.clipboard():
+            clipboard.setText(diagnostics(download_settings(), Qgis.version()))
+            self.explanation.setText(tr("Copied, without passwords. Paste them into your message."))
 
     def _build_from_other(self) -> None:
         if python := self._ask_for_python():
@@ -208,8 +229,8 @@ def _describe_engine() -> tuple[bool, str]:
     except MissingEngine:
         return False, tr(
             "IndiKrig computes in a Python of its own. Setting it up downloads NumPy, SciPy, "
-            "numba, rasterio, shapely, matplotlib and Jinja2 into your QGIS profile, where they "
-            "take about 1 GB. QGIS's own Python is not changed."
+            "numba and a few other packages into your QGIS profile, where they take about 1 GB. "
+            "It needs no administrator, and leaves QGIS as it is."
         )
     except InputError as error:
         return False, str(error)

@@ -4,7 +4,14 @@ from __future__ import annotations
 
 from typing import Any
 
-from qgis.core import Qgis, QgsField, QgsProcessingParameterDefinition, QgsUnitTypes, QgsWkbTypes
+from qgis.core import (
+    Qgis,
+    QgsField,
+    QgsProcessingParameterDefinition,
+    QgsProcessingParameterFile,
+    QgsUnitTypes,
+    QgsWkbTypes,
+)
 from qgis.PyQt import QtCore
 
 ADVANCED = (
@@ -16,6 +23,11 @@ OPTIONAL = (
     Qgis.ProcessingParameterFlag.Optional
     if Qgis.QGIS_VERSION_INT >= 33600
     else QgsProcessingParameterDefinition.Flag.FlagOptional
+)
+FOLDER = (
+    Qgis.ProcessingFileParameterBehavior.Folder
+    if Qgis.QGIS_VERSION_INT >= 33600
+    else QgsProcessingParameterFile.Behavior.Folder
 )
 POLYGONS = (
     Qgis.GeometryType.Polygon

@@ -1,1 +1,1 @@
-"""The steps of setting up the engine. All but `compile` start without its packages."""
+"""The steps of setting up the engine that run inside it."""

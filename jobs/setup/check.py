@@ -1,32 +1,28 @@
-"""Checks that this Python has working, recent enough versions of the engine's packages."""
+"""Imports the engine's packages in this Python, and reports their versions."""
 
 from __future__ import annotations
 
 import importlib
 import platform
-import re
+from contextlib import suppress
+from importlib import metadata
 
-from ...core.messages import InputError, note
+from ...core.messages import note, warn
 
 
-def run(oldest: dict[str, str]) -> None:
-    found = []
-    for package, needed in oldest.items():
-        version = importlib.import_module(package).__version__
-        if _release(version) < _release(needed):
-            raise InputError(
-                "{package} {version} is too old: IndiKrig needs {needed} or later.",
-                package=package,
-                version=version,
-                needed=needed,
-            )
-        found.append(f"{package} {version}")
+def run(modules: list[str], optional: list[str]) -> dict[str, str]:
+    """An `optional` one may fail to load, and has no version if it is not installed."""
+    versions = {name: importlib.import_module(name).__version__ for name in modules}
+    for name in optional:
+        with suppress(metadata.PackageNotFoundError):
+            versions[name] = metadata.version(name)
+            try:
+                importlib.import_module(name)
+            except ImportError as error:
+                warn("Workbooks cannot be read here: {cause}", cause=str(error))
     note(
         "Found Python {version} with {packages}.",
         version=platform.python_version(),
-        packages=", ".join(found),
+        packages=", ".join(f"{name} {version}" for name, version in versions.items()),
     )
-
-
-def _release(version: str) -> list[int]:
-    return [int(number) for number in re.findall(r"\d+", version)[:3]]
+    return versions

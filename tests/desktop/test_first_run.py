@@ -1,10 +1,13 @@
 """The engine's window. The download itself is tested with the ZIP, in tests/packaging."""
 
 import os
+import shutil
+import subprocess
 import sys
 
 import pytest
 from processing.core.ProcessingConfig import ProcessingConfig
+from qgis.core import Qgis
 from qgis.gui import QgsProcessingAlgorithmDialogBase
 from qgis.PyQt.QtCore import QPoint, QTimer, QUrl
 from qgis.PyQt.QtWidgets import QApplication, QFileDialog, QMessageBox
@@ -57,6 +60,17 @@ def test_one_click_starts_the_set_up_and_a_failure_is_readable(plugin, iface, wo
     assert "Retrying" in dialog.log.toPlainText()
     assert dialog.set_up_button.isEnabled() and not dialog.example_button.isVisible()
     assert not engine_settings().environment_folder.exists()
+    click(dialog.copy_button)
+    copied = QApplication.clipboard().text()
+    assert Qgis.version() in copied and "Building from" in copied and "Retrying" in copied
+
+
+def test_an_engine_of_an_earlier_release_is_offered_an_update(plugin, iface, working_python):
+    folder = engine_settings().environment_folder
+    subprocess.run([working_python, "-m", "venv", "--without-pip", folder], check=True)
+    plugin.menu.offer_engine()
+    shutil.rmtree(folder)
+    assert list(offers(iface)) == ["Update the engine"]
 
 
 def test_nothing_is_offered_where_there_is_an_engine(plugin, iface):

@@ -3,16 +3,24 @@
 import base64
 import os
 import shutil
+import ssl
+import subprocess
 import sys
 import threading
 from contextlib import contextmanager
 from http.server import BaseHTTPRequestHandler, HTTPServer
 
 import pytest
-from qgis.core import QgsNetworkAccessManager, QgsProcessingException
+from qgis.core import (
+    QgsApplication,
+    QgsAuthCertUtils,
+    QgsNetworkAccessManager,
+    QgsProcessingException,
+)
 from qgis.PyQt.QtNetwork import QNetworkProxy
 
 from indikrig.algorithms.settings import engine_settings
+from indikrig.engine.install import pythons
 from indikrig.engine.interpreter import find_interpreter, python_in
 from support.processes import workers_of
 from support.programs import script
@@ -24,6 +32,7 @@ from support.unreachable import unreachable_index, use_index
 def damaged(monkeypatch):
     """A private environment that has lost its Python, and a package index that is down."""
     monkeypatch.delenv("INDIKRIG_PYTHON", raising=False)
+    monkeypatch.setattr(pythons, "installation_folders", list)
     folder = engine_settings().environment_folder
     python_in(folder).parent.mkdir(parents=True)
     python_in(folder).symlink_to("/no/such/python")
@@ -75,7 +84,7 @@ def test_a_python_without_venv_is_told_what_to_install(run, damaged, tmp_path):
 
 
 @contextmanager
-def empty_server(requests):
+def empty_server(requests, certificate=None):
     """On this machine. It has no page and opens no tunnel, and notes what it was asked."""
 
     class Handler(BaseHTTPRequestHandler):
@@ -86,6 +95,10 @@ def empty_server(requests):
         do_CONNECT = do_GET
 
     with HTTPServer(("127.0.0.1", 0), Handler) as server:
+        if certificate:
+            secure = ssl.SSLContext(ssl.PROTOCOL_TLS_SERVER)
+            secure.load_cert_chain(certificate, certificate.with_suffix(".key"))
+            server.socket = secure.wrap_socket(server.socket, server_side=True)
         threading.Thread(target=server.serve_forever, daemon=True).start()
         yield server.server_port
         server.shutdown()
@@ -114,7 +127,30 @@ def test_the_download_goes_through_the_proxy_that_qgis_uses(run, damaged, monkey
         finally:
             network.setFallbackProxyAndExcludes(earlier, [], [])
     assert set(requests) == {("CONNECT", "Basic " + base64.b64encode(b"me:p@s:s").decode())}
-    assert "p@s" not in str(refusal.value) and "p%40s" not in str(refusal.value)
+    told = str(refusal.value) + engine_settings().log_file.read_text()
+    assert "p@s" not in told and "p%40s" not in told
+
+
+def test_an_offices_certificate_that_qgis_trusts_is_used(run, damaged, monkeypatch, tmp_path):
+    file, requests, log = tmp_path / "office.pem", [], Log()
+    make = ["openssl", "req", "-x509", "-newkey", "rsa:2048", "-nodes", "-subj", "/CN=office"]
+    make += ["-addext", "subjectAltName=IP:127.0.0.1"]
+    make += ["-out", file, "-keyout", file.with_suffix(".key")]
+    subprocess.run(make, check=True, capture_output=True)
+    manager, [certificate] = QgsApplication.authManager(), QgsAuthCertUtils.certsFromFile(str(file))
+    assert manager.storeCertAuthority(certificate)
+    manager.rebuildCaCertsCache()
+    manager.rebuildTrustedCaCertsCache()
+    with empty_server(requests, file) as port:
+        use_index(monkeypatch, f"https://127.0.0.1:{port}/")
+        with pytest.raises(QgsProcessingException, match="No release of"):
+            run("setupengine", log, PYTHON=sys.executable)
+    assert requests and "certificates that QGIS trusts" in "".join(log.lines)
+
+
+def test_a_folder_of_wheels_is_checked(run, damaged, tmp_path):
+    with pytest.raises(QgsProcessingException, match="does not hold the engine's wheels"):
+        run("setupengine", WHEELS=tmp_path)
 
 
 def test_nothing_is_installed_into_an_interpreter_that_the_user_chose(run, monkeypatch, tmp_path):

@@ -10,6 +10,7 @@ def use_index(monkeypatch, address):
         monkeypatch.delenv(name)
     monkeypatch.setenv("PIP_CONFIG_FILE", os.devnull)
     monkeypatch.setenv("PIP_INDEX_URL", address)
+    monkeypatch.setenv("UV_PYTHON_INSTALL_MIRROR", address)
 
 
 @contextmanager

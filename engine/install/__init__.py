@@ -1,0 +1,1 @@
+"""Building the private environment. It runs on QGIS's side, and only starts other programs."""
