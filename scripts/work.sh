@@ -19,3 +19,30 @@ apt_install() {
     as_root apt-get update -q
     as_root DEBIAN_FRONTEND=noninteractive apt-get install -qy --no-install-recommends "$@"
 }
+
+# Sets qgis_tests_python: QGIS's Python with pytest, in an environment that sees its packages too.
+prepare_qgis_tests() {
+    { command -v git && command -v openssl && /usr/bin/python3 -c 'import scipy'; } &>/dev/null ||
+        apt_install git openssl python3-scipy
+    qgis_tests_python=$WORK/qgis-tests/bin/python
+    if ! "$qgis_tests_python" -c 'import pytest, qgis' 2>/dev/null; then
+        /usr/bin/python3 -m venv --clear --system-site-packages "$WORK/qgis-tests"
+        "$qgis_tests_python" -m pip install -q 'pytest>=8.1'
+    fi
+}
+
+prepare_wine() {
+    [ -x /usr/lib/wine/wine64 ] || apt_install wine wine64
+}
+
+# from_conda_forge FOLDER ARGUMENTS makes that environment, unless it is there.
+from_conda_forge() {
+    [ ! -f "$1/complete" ] || return 0
+    if ! command -v micromamba >/dev/null; then
+        echo "Install micromamba first. It fetches from conda-forge: ${*:2}" >&2
+        exit 1
+    fi
+    rm -rf "$1"
+    micromamba create -qy -p "$1" -c conda-forge "${@:2}"
+    touch "$1/complete"
+}
