@@ -27,8 +27,10 @@ def labelled(message: Message, labels: Mapping[str, str]) -> str:
         end = match.end()
         label = _HINT.sub("", labels[name])
         named = tr("“{label}” ({name})", label=label, name=name)
-        if opening and closing and done.lower().endswith(f" {label.lower()} "):
+        if opening and closing and done.lower().endswith(f" the {label.lower()} "):
             done = done[: -len(label) - 1] + named
+        elif opening and done.lower().endswith(f" {label.lower()} "):
+            done += match[0]  # the sentence has just said it
         elif opening:
             done += opening + tr("“{label}”, {name}", label=label, name=name) + closing
         else:

@@ -4,7 +4,7 @@ from __future__ import annotations
 
 from ...core.messages import tr
 from .part import Part
-from .values import Choice, Number, Text
+from .values import Choice, Flag, Number, Text
 from .vectors import Field, Points
 
 
@@ -19,7 +19,7 @@ def samples(
     value = Field(
         "FIELD",
         tr("Field"),
-        tr("The measured values: numbers, or text that holds numbers such as 12,5 or &lt;0.5."),
+        tr("The measured values: numbers, or results such as 12,5, &lt;0.5, ND or 4.5 J."),
         optional=optional,
     )
     weight = Field(
@@ -37,18 +37,43 @@ def samples(
     unit = Text(
         "UNIT",
         tr("Unit of the values"),
-        tr("Such as mg/kg. It is shown in legends, plots and reports."),
+        tr(
+            "Such as mg/kg. It is shown in legends, plots and reports. Results "
+            "that state another unit are converted."
+        ),
         advanced=True,
     )
     return Points(
         name,
         tr("Samples"),
         tr("Points with measured values. Rows without a value or a place are skipped and counted."),
-        fields=[*([value] if field else []), *extra_fields, *([weight] if weights else []), height],
+        fields=[
+            *([value] if field else []),
+            *extra_fields,
+            *([weight] if weights else []),
+            height,
+            *_beside(),
+        ],
         options=[*([unit] if field else []), *_cleaning()],
         optional=optional,
         key="samples",
     )
+
+
+def _beside() -> list[Field]:
+    flags = Field(
+        "QUALIFIER_FIELD",
+        tr("Field of laboratory flags"),
+        tr("Such as U, &lt; or J. A field named like Pb_flag is found without this."),
+        advanced=True,
+    )
+    limits = Field(
+        "LIMIT_FIELD",
+        tr("Field of detection limits"),
+        tr("The limits of the non-detects. A field named like Pb_LOD is found without this."),
+        advanced=True,
+    )
+    return [flags, limits]
 
 
 def _cleaning() -> list[Part]:
@@ -86,6 +111,23 @@ def _cleaning() -> list[Part]:
                 "limit": tr("The limit"),
                 "zero": tr("Zero"),
                 "drop": tr("Drop the sample"),
+            },
+            advanced=True,
+        ),
+        Flag(
+            "NEGATIVE_LIMITS",
+            tr("Negative numbers are detection limits"),
+            tr("Reads -5 as &lt;5, as geochemical surveys write it."),
+            advanced=True,
+        ),
+        Choice(
+            "OTHER_TEXT",
+            tr("Text that is not understood"),
+            tr("Skipping many results, or one repeated word, can bias the map."),
+            {
+                "automatic": tr("Skip a little, and stop at more"),
+                "skip": tr("Skip it all"),
+                "non-detect": tr("Read it as non-detects"),
             },
             advanced=True,
         ),

@@ -9,6 +9,7 @@ import math
 from array import array
 from collections.abc import Iterator, Sequence
 from dataclasses import dataclass
+from itertools import chain
 from typing import Any
 
 import numpy as np
@@ -29,6 +30,7 @@ from qgis.core import (
 from ...core.messages import InputError, progress
 from ..results.compatibility import is_null
 from . import datums
+from .companions import companions, naming_field
 from .living_crs import revived
 from .part import Bundle, Parameter, Part, Run
 from .values import Definitions, crs_text
@@ -44,6 +46,10 @@ class Field(Parameter):
     multiple: bool = False
     labels: bool = False
     advanced: bool = False
+
+    @property
+    def holds_results(self) -> bool:
+        return self.name in ("FIELD", "FIELDS", "SECONDARY_FIELDS", "HOLD_OUT_FIELD")
 
     def of(self, layer: str) -> Definitions:
         # Any type: numbers often come in text fields.
@@ -119,7 +125,13 @@ class _Features(Parameter):
         source = open_source(run, self.name)
         run.settings[self.name] = source.sourceName()
         chosen = {field: field.chosen(run, source) for field in self.fields}
-        cells: dict[int, list[Any]] = {i: [] for indices in chosen.values() for i in indices}
+        beside = {
+            index: companions(source.fields(), index) if field.holds_results else []
+            for field, indices in sorted(chosen.items(), key=lambda item: item[0].holds_results)
+            for index in indices
+        }
+        naming = naming_field(source) if any(field.holds_results for field in chosen) else []
+        cells: dict[int, list[Any]] = {i: [] for i in chain(beside, naming, *beside.values())}
         ids = array("q")
         own = revived(source.sourceCrs())
         own = datums.implied_crs(run, own) if self.name == "TARGETS" else own
@@ -138,12 +150,17 @@ class _Features(Parameter):
 
         layer, rows = self.geometries(source, features())
         run.feature_ids[self.name] = np.repeat(ids, rows)
+
+        def sent(index: int, labels: bool = False) -> dict[str, Any]:
+            return _column(source.fields()[index], cells[index], rows, labels)
+
         layer["columns"] = {
             field.name.lower(): [
-                _column(source.fields()[i], cells[i], rows, field.labels) for i in indices
+                {**sent(i, field.labels), "companions": list(map(sent, beside[i]))} for i in indices
             ]
             for field, indices in chosen.items()
         }
+        layer.update(ids=run.feature_ids[self.name], names=sent(naming[0]) if naming else None)
         layer.update(layer=source.sourceName(), crs=crs_text(crs))
         return {key: {**layer, **Bundle(None, self.options).read(run)}}
 

@@ -10,11 +10,15 @@ import numpy as np
 
 @dataclass(frozen=True, eq=False)
 class SentField:
-    """An array for a numeric field, and else the cells' texts. `labels` are names, not numbers."""
+    """An array for a numeric field, and else the cells' texts. `labels` are names, not numbers.
+
+    `companions` are fields whose names suggest that they hold its flags, limits or units.
+    """
 
     name: str
     values: np.ndarray | Sequence[str | None]
     labels: bool = False
+    companions: Sequence[SentField] = ()
 
 
 @dataclass(frozen=True, eq=False)
@@ -29,16 +33,20 @@ class SentLayer:
     columns: Mapping[str, Sequence[SentField]] = field(default_factory=dict)
     coordinates: np.ndarray = field(default_factory=lambda: np.empty((0, 2)))
     shapes: Sequence[str] = ()
+    ids: np.ndarray | None = None  # of each row's feature
+    names: SentField | None = None  # a field such as "well", by which a message can name a row
     unit: str | None = None
     geometry_z: str = "automatic"
     duplicates: str = "mean"
     non_detects: str = "half"
     missing_value: float | None = None
+    negative_limits: bool = False
+    other_text: str = "automatic"
 
     def cleaned_as(self, samples: SentLayer) -> SentLayer:
         """These points under the rules of `samples`."""
-        own = {name: getattr(self, name) for name in ("layer", "crs", "columns", "coordinates")}
-        return replace(samples, **own)
+        own = ("layer", "crs", "columns", "coordinates", "ids", "names")
+        return replace(samples, **{name: getattr(self, name) for name in own})
 
 
 @dataclass(frozen=True)

@@ -14,11 +14,11 @@ from ...core.samples import Samples
 from ..arguments import GridOptions, SentField, SentLayer
 from .columns import Column, read_column
 from .crs import check_degrees, crs_name, parse_crs, reproject, wanted_crs, working_crs
-from .duplicates import Places, radii
+from .duplicates import Places
+from .misplaced import stray_rows, warn_of_degrees
 from .survey import Intervals, Survey
 
-_OWN_FIELDS = ("field", "z_field", "weight_field")
-_STRAY = 50  # times the radius that holds nine tenths of the samples
+_OWN_FIELDS = ("field", "z_field", "weight_field", "qualifier_field", "limit_field")
 
 
 def read_samples(
@@ -42,11 +42,11 @@ def read_samples(
     column = field or next(iter(layer.columns.get("field", [])), None)
     if column is None:
         raise InputError("Choose the field of “{layer}” that holds the values.", layer=name)
-    cleaning = layer.missing_value, layer.non_detects
-    value = read_column(replace(column, labels=categorical), *cleaning)
-    _check_classes(value)
+    value = _values(layer, column, categorical)
+    # Errors and bounds are plain numbers, whatever the rules for results.
+    plain = replace(layer, unit=None, negative_limits=False)
     further = {
-        key: [read_column(one, *cleaning) for one in chosen]
+        key: [read_column(one, plain) for one in chosen]
         for key, chosen in layer.columns.items()
         if key not in _OWN_FIELDS and not any(one is field for one in chosen)
     }
@@ -56,12 +56,16 @@ def read_samples(
     placed = np.isfinite(points).all(axis=1)
     source = parse_crs(layer.crs)
     crs = like.crs if like else None
+    stray = stray_rows(layer, points, placed, source)
+    points, placed = np.where(stray[:, None], np.nan, points), placed & ~stray
     if placed.any():
+        if source is None and like is None and wanted_crs(grid) is None:
+            warn_of_degrees(points[placed], name)
         check_degrees(points[placed], source, name)
         crs = crs if like else working_crs(points[placed], source, wanted_crs(grid))
         points = reproject(points, source, crs)
         placed = np.isfinite(points).all(axis=1)
-    _count_skipped(name, value, placed)
+    _count_skipped(name, value, placed, stray)
     if usable is not None:
         placed[placed] = usable(points[placed], crs)
     rows = np.flatnonzero(placed & np.isfinite(value.values))
@@ -72,8 +76,8 @@ def read_samples(
     _account_for_duplicates(name, places, rule)
     _check_count(name, value.name, len(places.coordinates), fewest)
     merged = _merge(value.take(rows), places, rule)
-    if fewest > 1 and not (constant and not categorical and np.ptp(merged.values) == 0):
-        _check_spread(name, places.coordinates, merged)
+    if fewest > 1 and (categorical or not constant):
+        _check_spread(merged)
     if weights is not None:
         _check_weights(weights.take(rows))
     shares = None if weights is None else places.merge(weights.values[rows], "sum")
@@ -105,7 +109,7 @@ def read_samples(
         sample_of_row=sample_of_row,
         lower=merged.lower,
         upper=merged.upper,
-        unit=layer.unit or "",
+        unit=value.unit,
     )
 
 
@@ -118,6 +122,25 @@ def read_variables(
         surveys.append(read_samples(layer, grid, like=like, field=column))
         like = like or surveys[0]
     return surveys
+
+
+def _values(layer: SentLayer, column: SentField, categorical: bool) -> Column:
+    flags, limits = (
+        next(iter(layer.columns.get(key, ())), None) for key in ("qualifier_field", "limit_field")
+    )
+    if (flags or limits) and len(layer.columns.get("fields", ())) > 1:
+        raise InputError(
+            "QUALIFIER_FIELD and LIMIT_FIELD can describe only one field. Leave them empty, and "
+            "name such columns after their fields, as in Pb_flag and Pb_LOD."
+        )
+    if categorical and (flags or limits or layer.negative_limits):
+        warn(
+            "Classes have no limits, so QUALIFIER_FIELD, LIMIT_FIELD and NEGATIVE_LIMITS "
+            "play no part."
+        )
+    value = read_column(replace(column, labels=categorical), layer, flags, limits)
+    _check_classes(value)
+    return value
 
 
 def _coordinates(layer: SentLayer, grid: GridOptions, like: Survey | None) -> np.ndarray:
@@ -166,11 +189,11 @@ def _check_weights(weights: Column) -> None:
         )
 
 
-def _count_skipped(layer: str, value: Column, placed: np.ndarray) -> None:
-    if not placed.all():
+def _count_skipped(layer: str, value: Column, placed: np.ndarray, stray: np.ndarray) -> None:
+    if not (placed | stray).all():
         warn(
             "Skipped {count} rows of “{layer}” that have no usable coordinates.",
-            count=int((~placed).sum()),
+            count=int((~(placed | stray)).sum()),
             layer=layer,
         )
     missing = int((placed & np.isnan(value.values)).sum())
@@ -203,7 +226,7 @@ def _check_classes(value: Column) -> None:
         )
 
 
-def _check_spread(layer: str, points: np.ndarray, value: Column) -> None:
+def _check_spread(value: Column) -> None:
     if value.values.min() == value.values.max():
         first = value.values[0]
         raise InputError(
@@ -211,18 +234,6 @@ def _check_spread(layer: str, points: np.ndarray, value: Column) -> None:
             "Choose another field.",
             field=value.name,
             value=value.labels[int(first) - 1] if value.labels else f"{first:g}",
-        )
-    distances = radii(points[:, :2])
-    strays = distances > _STRAY * (np.quantile(distances, 0.9, method="lower") or np.inf)
-    if strays.any():
-        x, y = points[distances.argmax(), :2]
-        warn(
-            "{count} samples of “{layer}” lie very far from the others, one at {x:.10g}, {y:.10g}. "
-            "Check their coordinates.",
-            count=int(strays.sum()),
-            layer=layer,
-            x=float(x),
-            y=float(y),
         )
 
 

@@ -39,7 +39,8 @@ def read_secondary_fields(
         )
     check_count(len(columns) + 1)
     heights = {"z_field": layer.columns["secondary_z_field"]} if data.samples.dimensions > 2 else {}
-    own = replace(layer, columns=heights).cleaned_as(samples)
+    rules = replace(samples, unit=None, negative_limits=False)  # those describe the primary
+    own = replace(layer, columns=heights).cleaned_as(rules)
     surveys = [_aligned(read_samples(own, like=data, field=c), data) for c in columns]
     for survey in surveys:
         if np.array_equal(survey.samples.values, data.samples.values):

@@ -20,6 +20,7 @@ LABELS = {
             Message("Give the code for missing values (MISSING_VALUE)."),
             "Give the “Code for missing values” (MISSING_VALUE).",
         ),
+        (Message("Give a mean (MEAN)."), "Give a mean (MEAN)."),
         (Message("{parameter} is empty.", {"parameter": "MEAN"}), "“Mean” (MEAN) is empty."),
         (Message("{parameter}.", {"parameter": "“Mean” (MEAN)"}), "“Mean” (MEAN)."),
         (Message("“{field}”: {n:g}", {"field": "MEAN", "n": 2.0}), "“MEAN”: 2"),

@@ -15,7 +15,7 @@ from indikrig.core.messages import InputError
 from indikrig.jobs import inputs
 from indikrig.jobs.arguments import SentField, SentLayer, SentRaster
 from indikrig.jobs.inputs.duplicates import Places
-from indikrig.jobs.inputs.numbers import read_numbers
+from indikrig.jobs.inputs.readings import read_cells
 
 pytestmark = pytest.mark.filterwarnings("ignore::indikrig.core.messages.DataWarning")
 NAN = np.nan
@@ -31,18 +31,18 @@ UTM = CRS.from_epsg(32631)
         (["1,234,567", "2,000"], [1234567, 2000]),
         (["1.234.567", "2.000"], [1234567, 2000]),
         (["0,125", "1,250"], [0.125, 1.25]),
-        (["1_000", "10²", "1 23", "0x10", "5%", "3-4", "1e999", "inf"], [NAN] * 8),
+        (["1_000", "10²", "1 23", "0x10", "5 kinds", "3-4", "1e999", "inf"], [NAN] * 8),
     ],
 )
 def test_numbers_in_text(cells, numbers):
-    np.testing.assert_array_equal(read_numbers(cells, "f").values, numbers)
+    np.testing.assert_array_equal(read_cells(cells, "f").values, numbers)
 
 
 @settings(max_examples=300, derandomize=True, deadline=None)
 @given(st.lists(st.text("0123456789.,;eEp%+-<> −'x", max_size=7), max_size=4))
 def test_any_text_gives_numbers_or_a_clear_error(cells):
     for read in (
-        lambda: read_numbers(cells, "f").values,
+        lambda: read_cells(cells, "f").values,
         lambda: inputs.parse_list(" ".join(cells)),
     ):
         try:

@@ -59,6 +59,7 @@ SAME = {
     "grouped": EUROPEAN.replace("1022,5", "1.022,5").replace("1165", "1.165"),
     "quoted groups": CSV.replace("1165", '"1,165"').replace("1022.5", '"1,022.5"'),
     "titles": "Survey, spring 2020\nLab,Smith,,\n,,,\n" + CSV,
+    "units": CSV.replace("zinc\n", "zinc\n,m,m,ppm\n"),
     "blank rows": CSV.replace("\n", "\n\n,,,\n"),
     "trailing commas": CSV.replace("\n", ",,\n"),
     "blanks": "# x y zinc\n" + BODY,
@@ -77,7 +78,6 @@ SAME = {
 }
 SAME_WITH_A_WARNING = {
     "windows-1252": (CSV.encode("cp1252"), "Zoë 1"),
-    "units": (CSV.replace("zinc\n", "zinc\n,m,m,ppm\n"), "1, beginning with line 2"),
     "total": (CSV + "Total,9,9,9\n", "Line 5 sums up"),
     "unlabelled sums": (CSV + ",3263.25,10706.75,382.625\n", "Line 5 sums up"),
     "a second header": (CSV + "site,x,y,zinc\n", "line 5"),
@@ -114,7 +114,7 @@ def test_what_is_guessed_or_skipped_is_said(read, variant):
         (CSV.replace("B 2", '"B 2'), "Line 3 .* quote"),
         (CSV.replace("x,y", "u,v"), "not recognised.*site, u, v, zinc"),
         ("x;y\n1,234;5,678\n2,345;6,789\n", "could be a decimal mark"),
-        ("x,y,a,b\n5°10'E,51°N,1,2\n5°11'E,52°N,1,2\n", "line 2 .* decimal degrees"),
+        ("x,y,a,b\nleft,top,1,2\nright,top,1,2\n", "line 2 .* degrees and minutes"),
         ("x y zinc lead\n1 2 3 4\n5 6 8\n1 3 5 7\n", "Line 3 .* 3 values"),
         (HEAD + "zinc\n", "no data"),
         (GEOEAS[:-8], "Line 8 .* 2 values"),

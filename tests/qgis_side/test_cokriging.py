@@ -287,7 +287,7 @@ def test_an_unconditional_run_repairs_and_reports_the_matrix(run, tmp_path):
         ("variogram", {"SECONDARY_FIELDS": ["arsenic"], "TREND": 1}, "no trend"),
         ("gaussiansimulation", {"INPUT": None, "SECONDARY": "distance", **GRID}, "CORRELATION"),
         ("multivariatesimulation", {"FIELDS": ["lead"]}, "two or more"),
-        ("multivariatesimulation", {"INPUT": None, "MODEL": MODEL, **GRID}, "Give CORRELATIONS"),
+        ("multivariatesimulation", {"INPUT": None, "MODEL": MODEL, **GRID}, "Give .*CORRELATIONS"),
         (
             "multivariatesimulation",
             {"INPUT": None, "MODEL": MODEL, "CORRELATIONS": "0.9 0.9 -0.9", **GRID},

@@ -246,7 +246,7 @@ def test_a_covariate_shows_what_the_samples_are_too_sparse_for(
             {"METHOD": 3, "THRESHOLDS": " ".join(map(str, range(50, 140)))},
             "limit is 2,000",
         ),
-        ("kriging", {"PRIOR_FIELDS": ["one"]}, "need the THRESHOLDS"),
+        ("kriging", {"PRIOR_FIELDS": ["one"]}, "need the .*THRESHOLDS"),
         ("kriging", {"PRIOR_FIELDS": ["one"], "THRESHOLDS": "50 80"}, "2 are needed"),
         ("kriging", {"PRIOR_FIELDS": ["lead"], "THRESHOLDS": "50"}, "outside 0 to 1"),
         ("simulation", {"METHOD": 4, "KRIGING_TYPE": 1}, "uses simple kriging"),

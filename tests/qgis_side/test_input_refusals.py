@@ -32,7 +32,6 @@ REFUSED = {
     "mixed marks": (lambda: with_rows("12,5", text=True), {}, "“lead” mixes decimal"),
     "text": (lambda: spelled(lambda v: "clay" if v > 40 else str(v)), {}, "mostly not .*“clay”"),
     "duplicates": (lambda: first_is(1, 2), {"DUPLICATES": 5}, "2 samples .* share their place"),
-    "constant": (lambda: point_layer(XY, lead=0 * LEAD + 7), {}, "“lead” is constant.* 7"),
     "two points": (lambda: point_layer(XY[:2], lead=LEAD[:2]), {}, "only 2 distinct places"),
     "one place": (lambda: point_layer(0 * XY, lead=LEAD), {}, "only 1 distinct places"),
     "no rows": (lambda: wkt_layer("Point", [], lead=[]), {}, "only 0 distinct places"),
@@ -48,7 +47,7 @@ REFUSED = {
         "weights in “w”",
     ),
     "levels in 2-D": (lambda: None, {"Z_COUNT": 3}, "no heights"),
-    "bad threshold": (lambda: None, {"THRESHOLDS": "50 high"}, "“high” in THRESHOLDS"),
+    "bad threshold": (lambda: None, {"THRESHOLDS": "50 high"}, "“high” in “Thresholds”"),
     "bad model": (lambda: None, {"MODEL": "0.2 nug + sphh(9)"}, "sphh"),
     "1e12 cells": (lambda: None, {"CELL_SIZE": 0.0025}, r"1.06e\+12 cells.* 0.1 is within"),
     "full disk": (

@@ -207,6 +207,10 @@ def readers_of_samples():
             yield algorithm
 
 
+ESTIMATING = {"kriging", "inversedistance", "indicatorkriging", "multigaussiankriging", "cokriging"}
+ESTIMATING |= {"automaticmap"}
+
+
 def test_every_algorithm_cleans_its_samples_alike(run):
     texts = [str(value).replace(".", ",") for value in LEAD[ORDER]]
     dirty = point_layer(
@@ -224,6 +228,9 @@ def test_every_algorithm_cleans_its_samples_alike(run):
         log = run(algorithm.name(), INPUT=dirty, FIELD="lead", **settings).log
         for said in ("Using 50 samples", "decimal comma", "Merged 2", "Skipped 3", "“x”"):
             assert said in log, algorithm.name()
-        if algorithm.name() not in ("declustering", "exportgslib"):
+        if algorithm.name() in ESTIMATING:
+            outputs = run(algorithm.name(), INPUT=constant, FIELD="lead", **settings)
+            assert "constant" in outputs.warnings, algorithm.name()
+        elif algorithm.name() not in ("declustering", "exportgslib"):
             with pytest.raises(QgsProcessingException, match="constant"):
                 run(algorithm.name(), INPUT=constant, FIELD="lead", **settings)

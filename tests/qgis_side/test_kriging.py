@@ -114,7 +114,7 @@ def test_default_kriging_of_walker_lake_beats_gstats_automatic_fit(run, shared, 
         ("multigaussiankriging", {"MODEL": "pow(9, alpha=1)"}, "needs a model with a sill"),
         ("gaussiansimulation", {"METHOD": 1, "CELL_SIZE": 10}, "at most 10,000 cells"),
         ("gaussiansimulation", {"TRANSFORM": 1, "HISTOGRAM_UNCERTAINTY": True}, "normal-score"),
-        ("gaussiansimulation", {"INPUT": None, "EXTENT": EXTENT}, "Give MODEL"),
+        ("gaussiansimulation", {"INPUT": None, "EXTENT": EXTENT}, "Give .*MODEL"),
     ],
 )
 def test_bad_input_names_the_cause_and_leaves_no_file(

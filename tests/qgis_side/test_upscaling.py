@@ -65,8 +65,8 @@ def test_upscaling_needs_only_samples(run, soil):
     ("options", "cause"),
     [
         ({}, "Give a model"),
-        ({"MODEL": "sph(9)", "BLOCK_SIZE": "2,5"}, "BLOCK_SIZE needs"),
-        ({"MODEL": "sph(9)", "BLOCK_SIZE": "1 2 3 4"}, "BLOCK_SIZE needs"),
+        ({"MODEL": "sph(9)", "BLOCK_SIZE": "2,5"}, "BLOCK_SIZE. needs"),
+        ({"MODEL": "sph(9)", "BLOCK_SIZE": "1 2 3 4"}, "BLOCK_SIZE. needs"),
         ({"MODEL": "sph(9)", "BLOCK_SIZE": "0"}, "longer than 0"),
         ({"MODEL": "nug"}, "pure nugget"),
     ],

@@ -181,7 +181,7 @@ def test_a_raster_in_degrees_gets_true_azimuths_and_metres(run, tmp_path):
     [
         ("variogram", {"LAG": 0}, "positive distance"),
         ("variogram", {"LAG": 1e-4}, "No two samples lie within"),
-        ("variogram", {"AZIMUTHS": "north"}, "“north” in AZIMUTHS"),
+        ("variogram", {"AZIMUTHS": "north"}, "“north” in .*AZIMUTHS"),
         ("variogram", {"DIP": -30}, "samples with heights"),
         ("variogram", {"ESTIMATOR": 2, "TRANSFORM": 1}, "not negative"),
         ("indicatorvariograms", {"THRESHOLDS": "1e6"}, "No threshold splits"),

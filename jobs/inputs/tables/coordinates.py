@@ -7,29 +7,41 @@ from collections.abc import Sequence
 from dataclasses import dataclass
 
 from ....core.messages import InputError
+from ...arguments.roles import plain_words
 
-_PLANE_WORDS = [
-    ("x", "y"),
-    ("easting", "northing"),
-    ("east", "north"),
-    ("e", "n"),
-    ("rechtswert", "hochwert"),
-    ("este", "norte"),
-    ("leste", "norte"),
-    ("est", "nord"),
-]
-_DEGREE_WORDS = [
-    ("longitude", "latitude"),
-    ("longitud", "latitud"),
-    ("long", "lat"),
-    ("lon", "lat"),
-    ("lng", "lat"),
-]
-_GLUED = r"coord(?:inate)?s?|loc(?:ation)?|pos(?:ition)?|utm|point|collar|mid"
+
+def _pairs(text: str) -> list[list[str]]:
+    return [plain_words(pair).split() for pair in text.split(",")]
+
+
+_PLANE_WORDS = _pairs(
+    "x y, easting northing, eastings northings, east north, e n, rechtswert hochwert, rechts hoch,"
+    "ostwert nordwert, ost nord, rw hw, este norte, leste norte, est nord, oost noord, øst nord,"
+    "abscisse ordonnée, abscisa ordenada, х у"
+)
+_DEGREE_WORDS = _pairs(
+    "longitude latitude, longitud latitud, longitudine latitudine, long lat, lon lat, lng lat,"
+    "längengrad breitengrad, laengengrad breitengrad, lengtegraad breedtegraad, boylam enlem,"
+    "bujur lintang, долгота широта, 经度 纬度, 經度 緯度, 経度 緯度, 경도 위도,"
+    "länge breite, laenge breite, długość szerokość"
+)
+# These may as well be a modulus and nitrogen, or a length and a width.
+_DOUBTFUL = ("e", "lange", "laenge", "dlugosc")
+_GLUED = r"[ck]oord(?:inate|inaat|enada)?s?|loc(?:ation)?|pos(?:ition)?|utm|point|collar|mid|gps"
+_PARTS_OF_ANGLE = frozenset(
+    ["min", "minutes", "minutos", "sec", "seconds", "sek", "segundos", "dir", "ref"]
+)
+_ONE_COLUMN = re.compile(
+    r"(?:\w+ )?(?:wkt|geom|geometry|geometrie|shape)(?: \w+)?|(?:gps )?lat\w* ?(?:lon|lng)\w*"
+    r"|(?:lon|lng)\w* ?lat\w*|(?:gps )?(?:coordinates|coords|koordinaten|coordonnees|coordenadas)"
+    r"|gps|position"
+)
 
 
 @dataclass(frozen=True)
 class Pair:
+    """Two columns, or twice the same where it holds whole points."""
+
     x: int
     y: int
     in_degrees: bool = False
@@ -37,16 +49,23 @@ class Pair:
 
 def coordinate_pairs(names: Sequence[str]) -> list[Pair]:
     """Columns named alike but for a word such as x and y, the plainest names first."""
-    words = [_words(name) for name in names]
+    words = [re.sub(f"({_GLUED})", r" \1 ", plain_words(name)).split() for name in names]
+    # The hemisphere in "Lat N" and "Long W" is no part of the name.
+    words = [
+        w[:-1] if len(w) == 2 and w[0][:2] in ("la", "lo") and w[1] in "nsew" else w for w in words
+    ]
     found = []
     for rank, (x_word, y_word) in enumerate(_PLANE_WORDS + _DEGREE_WORDS):
         for x, name in enumerate(words):
+            if x_word not in name or _PARTS_OF_ANGLE.intersection(name):
+                continue
             partner = [y_word if word == x_word else word for word in name]
-            if x_word in name and partner in words:
+            if partner in words:
                 pair = Pair(x, words.index(partner), rank >= len(_PLANE_WORDS))
-                # E and N may as well be a modulus and nitrogen.
-                found.append(((x_word == "e", pair.in_degrees, len(name), rank), pair))
-    return [pair for _, pair in sorted(found, key=lambda entry: entry[0])]
+                found.append(((x_word in _DOUBTFUL, pair.in_degrees, len(name), rank), pair))
+    pairs = [pair for _, pair in sorted(found, key=lambda entry: entry[0])]
+    whole = [i for i, name in enumerate(names) if _ONE_COLUMN.fullmatch(plain_words(name))]
+    return pairs + [Pair(column, column) for column in whole]
 
 
 def find_column(wanted: str, names: Sequence[str], file: str) -> int:
@@ -63,9 +82,3 @@ def find_column(wanted: str, names: Sequence[str], file: str) -> int:
         column=wanted,
         columns=", ".join(names),
     )
-
-
-def _words(name: str) -> list[str]:
-    name = re.sub(r"\(.*?\)|\[.*?\]", " ", name[:100])  # units
-    name = re.sub(r"(?<=[a-z])(?=[A-Z])", " ", name).lower()
-    return re.findall(r"[^\W\d_]+|\d+", re.sub(f"({_GLUED})", r" \1 ", name))

@@ -5,6 +5,7 @@ from __future__ import annotations
 import codecs
 import io
 import os
+import re
 from collections.abc import Iterator
 from pathlib import Path
 
@@ -60,6 +61,12 @@ def _find_encoding(path: Path) -> str:
         raise InputError("{file} is empty.", file=path.name)
     if start.startswith(_ARCHIVE_SIGNATURES):
         raise _not_text(path)
+    if re.match(rb"(?i)\W{0,9}<(\?xml|!doctype|html|table)", start):
+        raise InputError(
+            "{file} is a web page or XML, whatever its name says. Open it in a spreadsheet "
+            "program, and save it as .xlsx.",
+            file=path.name,
+        )
     marked = (name for mark, name in _BYTE_ORDER_MARKS.items() if start.startswith(mark))
     encoding = next(marked, None)
     if encoding is None and start.count(0) > len(start) / 4:
@@ -91,7 +98,7 @@ def _first_line_outside_utf8(path: Path) -> bytes | None:
 
 def _not_text(path: Path) -> InputError:
     return InputError(
-        "{file} is not a text file. Unpack it if it is an archive, or save it as CSV if it is a "
-        "workbook. QGIS opens GIS formats directly.",
+        "{file} is not a text file. Unpack it if it is an archive. "
+        "QGIS opens GIS formats directly.",
         file=path.name,
     )
