@@ -38,11 +38,11 @@ def closed_layers(context: QgsProcessingContext, paths: list[Path]) -> Iterator[
     try:
         for store in stores:
             if files and _layers_of(store, files):
-                closed.append((store, _in_thread_of(store, partial(_close, store, files)) or []))
+                closed.append((store, in_thread_of(store, partial(_close, store, files)) or []))
         yield
     finally:
         for store, layers in closed:
-            _in_thread_of(store, partial(_open, store, layers), however_late=True)
+            in_thread_of(store, partial(_open, store, layers), however_late=True)
 
 
 def drop_connections(layer: QgsMapLayer) -> None:
@@ -146,7 +146,7 @@ class _Courier(QObject):
         self.deleteLater()
 
 
-def _in_thread_of(owner: QObject, call: Callable[[], Any], however_late: bool = False) -> Any:
+def in_thread_of(owner: QObject, call: Callable[[], Any], however_late: bool = False) -> Any:
     """The result, or None if that thread gives no answer, as when it waits for this one."""
     if owner.thread() == QThread.currentThread():
         return call()
