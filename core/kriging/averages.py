@@ -11,6 +11,8 @@ from ..solver.patch_factors import Members
 
 # The squared distances of a group's pairs lie this share above and below their mean.
 _PAIR_SPREAD = 0.9
+# Averaging smooths these by more than it departs from the centre, so they get no error.
+_ROUGH = ("sph", "exp")
 _MOST_KEPT = 200_000
 
 
@@ -23,7 +25,7 @@ class Averages:
     def __init__(self, search: PatchSearch, noise: np.ndarray | None, model: Model) -> None:
         self.search, count = search, len(search.coordinates)
         noise = np.zeros(count) if noise is None else noise
-        self.weights = 1 / (1 + noise / (model.nugget + 0.01 * model.sill))
+        self.weights = search.tree.weights / (1 + noise / (model.nugget + 0.01 * model.sill))
         self.totals = search.tree.sums(self.weights[:, None])[:, 0]
         self.present = self.totals > 0
         self.totals[~self.present] = 1
@@ -98,6 +100,8 @@ class MemberTable:
             within = dilution + (1 - dilution) * (near + far) / 2
             if structure.shape == "pow":
                 own = 1 + np.maximum(1 - 2 * centre + within, 0)
+            elif structure.shape in _ROUGH:
+                moments[s], own = np.sqrt(within), within
             else:
                 moments[s], own = centre, np.maximum(within, centre**2)
             moments[0] += structure.sill / model.sill * own

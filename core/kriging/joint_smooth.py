@@ -55,7 +55,7 @@ class SmoothCosystem:
         ]
         patterns = {layer.tobytes(): np.flatnonzero(layer) for layer in known}
         self._trees = [
-            (rows, GroupTree.of(self.search.scaled[rows]))
+            (rows, GroupTree.of(self.search.scaled[rows], coordinates.shape[1]))
             for rows in patterns.values()
             if len(rows)
         ]

@@ -196,7 +196,7 @@ class Kriging:
         if failed.any():
             warn(
                 "In places, the nearest samples cannot tell how the values follow the drift, so "
-                "all samples were used there. The smooth search does that everywhere, without seams."
+                "all samples were used there. The smooth search does so everywhere, without seams."
             )
 
 

@@ -61,7 +61,7 @@ class PatchSearch:
         self.origin = coordinates.min(axis=0)
         self.scaling = neighbourhood.scaling(models, self.dimensions)
         self.scaled = self.scale(coordinates)
-        self.tree = GroupTree.of(self.scaled)
+        self.tree = GroupTree.of(self.scaled, self.dimensions)
         low, high = self.tree.boxes[0].reshape(2, 3)
         # Patches go on growing outside the samples. The odd factors keep lattices off their edges.
         half = 2.0371 * ((high - low).max() or 1.0)
@@ -213,8 +213,7 @@ def _urgency(tree: GroupTree, group: int, box: np.ndarray) -> float:
         return -1.0
     if _gap(tree, group, box, 1.0) == 0:
         return np.inf
-    distance = np.sqrt(_gap(tree, group, box, 0.5))
-    return float(tree.radii[group] / (distance * np.sqrt(distance)))
+    return float(tree.sizes[group] / _gap(tree, group, box, 0.5))
 
 
 @kernel

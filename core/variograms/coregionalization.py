@@ -16,6 +16,7 @@ from ..models import Model, Structure
 from ..models.coregionalization import Coregionalization, deviations
 from ..samples import Samples
 from ..search import Neighbourhood
+from ..sphere import on_sphere
 from .experimental import cross_variograms
 from .fitting import fit_model
 from .lags import DEFAULT_LAG_COUNT, Direction, Lags
@@ -182,6 +183,8 @@ def _experiment(
     dip_tolerance = 90.0 if dimensions == 2 else 45.0
     directions = [Direction(a, 22.5, dip_tolerance=dip_tolerance) for a in (0, 45, 90, 135)]
     directions += [Direction.vertical(45.0)] * (dimensions == 3)
+    if on_sphere(coordinates):
+        directions = [Direction()]
 
     shape = (len(directions), classes.count, len(variables), len(variables))
     values, pairs, lengths = np.zeros((3, *shape))

@@ -14,6 +14,7 @@ from .layout import Layout, snapped
 
 # An error of a fifth of the variance in one bin costs about one unit of deviance.
 _CURVE_WEIGHT = 25.0
+_FEWEST_FOR_ANISOTROPY = 25
 
 
 class Evidence:
@@ -31,7 +32,7 @@ class Evidence:
         drift: np.ndarray | None = None,
         sill: float | None = None,
     ) -> None:
-        self.layout = layout
+        self.layout, self._given = layout, (values, drift, sill)
         values, drift = values[layout.pool], None if drift is None else drift[layout.pool]
         residuals = drift_residuals(values, drift)
         # A rare extreme that the likelihood does not see must not set the scale.
@@ -49,6 +50,19 @@ class Evidence:
             self.log_sill = round(math.log(ratio), 6) if 0.5 < ratio < 2 else 0.0
         self._terms = _drift_basis(None if drift is None else drift[layout.rows], len(layout.rows))
         self._observe(snapped(residuals / math.sqrt(self.variance)))
+
+    def across_lines(self) -> Evidence | None:
+        """That of the layout's rows `across`, if they have enough to say."""
+        (values, drift, sill), layout = self._given, self.layout
+        if layout.across is None or len(layout.across) < _FEWEST_FOR_ANISOTROPY:
+            return None
+        rows = layout.pool[layout.across]
+        try:
+            thinned = Layout(layout.coordinates[rows], values[rows])
+            thinned.held[:], thinned.across = False, None
+            return Evidence(thinned, values[rows], None if drift is None else drift[rows], sill)
+        except InputError:
+            return None  # they all have one value, or the drift explains them
 
     def recoded(self, code: Callable[[np.ndarray], np.ndarray]) -> Evidence:
         """The evidence of a transform of the residuals, with the same places and drift."""

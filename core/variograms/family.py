@@ -166,7 +166,8 @@ class Family:
         half = math.hypot(cosine, sine) / 2
         ranges = np.exp([mean + half, mean - half, mean + vertical]).tolist()
         azimuth = (90 - math.degrees(math.atan2(sine, cosine)) / 2) % 180 if half else 0.0
-        return ranges[: 3 if self.dimensions == 3 else 2 if half else 1], (azimuth, 0.0, 0.0)
+        count = 3 if self.dimensions == 3 and (half or vertical) else 2 if half else 1
+        return ranges[:count], (azimuth, 0.0, 0.0)
 
 
 @dataclass(frozen=True, eq=False)

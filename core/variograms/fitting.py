@@ -10,7 +10,7 @@ from numpy.typing import ArrayLike
 
 from ..checks import as_drift
 from ..distributions import rank_scores
-from ..messages import progress
+from ..messages import progress, stage
 from ..models import Model, Structure
 from ..samples import Samples
 from . import family as f
@@ -60,14 +60,20 @@ def fit_model(
 
 def best_candidate(evidence: Evidence, anisotropy: bool = True) -> Candidate:
     """Grow the model step by step, and keep each step that the data pay for."""
-    prior = evidence.layout.prior
-    rough = _first_fit(evidence)
+    prior, plan = evidence.layout.prior, None
+    if anisotropy and evidence.layout.held[f.PLAN].all():
+        anisotropy, across = False, evidence.across_lines()
+        with stage(0, 0):
+            coarse = None if across is None else best_candidate(across)
+        if coarse is not None and coarse.family.anisotropic:
+            plan = coarse.parameters[f.PLAN]
+    rough = _first_fit(evidence, plan)
     progress(0.15)
     leans = evidence.weight < _HEAVY_TAILED
     if leans:
         # Normal scores show the field's geometry far more clearly than a few large values do.
         scores = evidence.recoded(rank_scores)
-        guide = _first_fit(scores)
+        guide = _first_fit(scores, plan)
         guide = _oriented(scores, guide, prior) if anisotropy else guide
         count = len(_LEAN)
         prior = Prior(
@@ -94,19 +100,25 @@ def best_candidate(evidence: Evidence, anisotropy: bool = True) -> Candidate:
         best = _best(best, reshaped(smooth, (f.GAUSSIAN,), 0.7))
     progress(0.7)
     short = best.family.shapes[0] if is_smooth else f.SPHERICAL
-    best = _best(best, reshaped(best, (short, f.SPHERICAL), 0.4))
+    nested = reshaped(best, (short, f.SPHERICAL), 0.4)
+    if nested.score < best.score and not is_smooth:
+        # Beside a second structure, the first may turn out smooth after all.
+        nested = _best(nested, reshaped(nested, (f.MATERN, f.SPHERICAL), 0.8))
+    best = _best(best, nested)
     if anisotropy and not best.family.anisotropic and not leans and best is not rough:
         best = _oriented(evidence, best, prior)
     return best
 
 
-def _first_fit(evidence: Evidence) -> Candidate:
-    """An isotropic exponential model. Its errors set the weight of the evidence."""
-    family = Family((f.EXPONENTIAL,), evidence.layout.dimensions)
+def _first_fit(evidence: Evidence, plan: np.ndarray | None) -> Candidate:
+    """An exponential model, isotropic but for a `plan`. Its errors set the evidence's weight."""
+    family = Family((f.EXPONENTIAL,), evidence.layout.dimensions, plan is not None)
     prior = evidence.layout.prior
     # Far from the true range the likelihood is flat, so look around before descending.
     starts = np.tile(prior.means, (5, 1))
     starts[:, f.RANGE] *= [0.3, 0.65, 1.0, 1.35, 1.7]
+    if plan is not None:
+        starts[:, f.PLAN] = plan
     first = _fit(evidence, family, min(starts, key=lambda s: evidence.misfit(family, s)[0]), prior)
     evidence.temper(family, first.parameters)
     return first if evidence.weight == 1 else _fit(evidence, family, first.parameters, prior)
@@ -122,7 +134,7 @@ def _oriented(evidence: Evidence, base: Candidate, prior: Prior) -> Candidate:
 
 
 def _fit(evidence: Evidence, family: Family, start: np.ndarray, prior: Prior) -> Candidate:
-    free, start = family.free, start.copy()
+    free, start = family.free & ~evidence.layout.held, start.copy()
     if evidence.log_sill is not None:
         free[f.SILL], start[f.SILL] = False, evidence.log_sill
 

@@ -72,6 +72,8 @@ def _fit_models(layout: Layout, values: np.ndarray, thresholds: np.ndarray) -> l
     fits = [_bend(family, expected[family], scores, evidence, _DEPARTURE) for family in families]
     progress(0.8)
     score, family, parameters = min(fits, key=lambda fit: fit[0])
+    if layout.held[f.PLAN].all():
+        return [family.model(each, layout.length, 1.0) for each in parameters]
 
     # Lows and highs may run in different directions, which the normal scores cannot show.
     turning, departure = replace(family, anisotropic=True), _DEPARTURE.copy()
@@ -143,7 +145,7 @@ def _bend(
     kept = strengths > 0.02 * strengths[-1]
     modes = likeness @ modes[:, kept] / np.sqrt(strengths[kept])
     votes = _votes(scores[anchors])
-    free = family.free & (departure > 0)
+    free = family.free & (departure > 0) & ~evidence[anchors[0]].layout.held
     shape = (modes.shape[1], np.count_nonzero(free))
 
     def bent(amounts: np.ndarray) -> np.ndarray:

@@ -8,12 +8,13 @@ import numpy as np
 from scipy.spatial import cKDTree
 
 from ..messages import InputError
-from .family import RANGE, VAGUE, VERTICAL, Prior, lag_products
+from ..sphere import on_sphere
+from .family import PLAN, RANGE, SECOND, SECOND_RANGE, VAGUE, VERTICAL, Prior, lag_products
 from .lags import survey_spans
 from .likelihood import Conditioning
+from .thinning import across_lines, every_scale
 
 _POOL_POINTS = 50_000
-_CLUMP = 25
 _CURVE_PAIRS = 125_000
 _CURVE_REACH = 0.4
 _BIN_GROWTH = 1.4
@@ -30,9 +31,12 @@ class Layout:
 
     `pool` numbers the samples in use, shuffled. The likelihood takes the `most` at `rows` of it.
     `products` holds the likelihood's lags, followed by those of the bins' witnesses.
+    No fit may move the parameters that are `held`. On the globe, those are all of anisotropy. Where
+    the samples lie on lines, short lags run only along them, so that a model's wrong shape would
+    pass for anisotropy: it is then held at what the rows `across` say.
     """
 
-    def __init__(self, coordinates: np.ndarray, values: np.ndarray, most: int = 1200) -> None:
+    def __init__(self, coordinates: np.ndarray, values: np.ndarray, most: int = 2000) -> None:
         if len(coordinates) < 3:
             raise InputError(
                 "A variogram needs at least 3 samples, but there are {count}.",
@@ -52,10 +56,19 @@ class Layout:
         pool = _pool(points, values)
         self.pool = pool[random.permutation(np.lexsort((values[pool], *points[pool].T)))]
         points = points[self.pool]
-        self.rows = _thin(points, values[self.pool], most)
+        self.rows = every_scale(points, values[self.pool], most)
         self.conditioning = Conditioning(points[self.rows])
-        self.prior = _prior(points[self.rows], snapped(spans / self.length))
-        self.bins = PairBins(points, random)
+        self.coordinates, self.is_round = coordinates, on_sphere(coordinates)
+        self.prior = _prior(points[self.rows], snapped(spans / self.length), self.is_round)
+        self.bins = PairBins(points, random, self.is_round)
+        self.held, self.across = np.zeros(len(VAGUE.means), bool), None
+        if self.is_round:
+            self.held[PLAN.start :], self.held[SECOND_RANGE] = True, False
+        elif self.dimensions == 2:
+            across = across_lines(points[self.rows], self.conditioning.order)
+            if across is not None:
+                self.across = self.rows[across]
+                self.held[PLAN] = self.held[SECOND][1:3] = True
         self.products = lag_products(
             np.vstack([self.conditioning.separations, self.bins.separations])
         )
@@ -69,13 +82,13 @@ class PairBins:
     so a wide bin brings no bias. `means` (bin, witness) takes those means.
     """
 
-    def __init__(self, points: np.ndarray, random: np.random.Generator) -> None:
+    def __init__(self, points: np.ndarray, random: np.random.Generator, is_round: bool) -> None:
         tails, heads = random.permutation(_pairs(points, random), axis=1)
         steps = points[heads] - points[tails]
         lengths = np.linalg.norm(steps, axis=1)
         near = np.flatnonzero((lengths > 0) & (lengths < _CURVE_REACH))
         steps, lengths = steps[near], lengths[near]
-        steep = 2 * (steps[:, 2:] ** 2).sum(axis=1) > lengths**2
+        steep = (2 * (steps[:, 2:] ** 2).sum(axis=1) > lengths**2) & (not is_round)
         rings = np.floor(np.log(_CURVE_REACH / lengths) / math.log(_BIN_GROWTH))
         _, self._bins, self.counts = np.unique(
             (2 * rings + steep).astype(np.int16), return_inverse=True, return_counts=True
@@ -120,30 +133,18 @@ def _pool(points: np.ndarray, values: np.ndarray) -> np.ndarray:
     return np.flatnonzero(drawn)
 
 
-def _thin(points: np.ndarray, values: np.ndarray, most: int) -> np.ndarray:
-    """Of shuffled points: a scatter for the long lags, and tight clumps for the short ones."""
-    if len(points) <= most:
-        return np.arange(len(points))
-    scattered = most // 2
-    centres = points[: 2 * most // _CLUMP]
-    if np.ptp(values[:scattered]) == 0:
-        # Nearly all values are equal, and only the surroundings of the others say anything.
-        centres = points[values != values[0]][: len(centres)]
-    clumps = cKDTree(points).query(centres, _CLUMP)[1].ravel()
-    wanted = np.concatenate([np.arange(scattered), clumps, np.arange(scattered, most)])
-    return wanted[np.sort(np.unique(wanted, return_index=True)[1])[:most]]
-
-
-def _prior(points: np.ndarray, spans: np.ndarray) -> Prior:
+def _prior(points: np.ndarray, spans: np.ndarray, is_round: bool) -> Prior:
     """Ranges are expected between the samples' spacing and their extent."""
     means, deviations = VAGUE.means.copy(), VAGUE.deviations.copy()
     places = np.unique(points[:, :2], axis=0)
-    if len(places) < 3:
+    if len(places) < 3 or is_round:
         places = np.unique(points, axis=0)
     spacing = np.median(cKDTree(places).query(places, 2)[0][:, 1])
     shortest = math.log(min(2 * spacing, 0.1))
     means[RANGE], deviations[RANGE] = shortest / 2, -shortest / 2.4
     width = math.hypot(*spans[:2])
-    if points.shape[1] == 3 and width > spans[2]:
+    if is_round:
+        means[VERTICAL] = 0.0
+    elif points.shape[1] == 3 and width > spans[2]:
         means[VERTICAL] = min(means[VERTICAL], math.log(spans[2] / width))
     return Prior(means, deviations)

@@ -41,10 +41,8 @@ class Conditioning:
 
     def __init__(self, points: np.ndarray, ranks: np.ndarray = _RANKS) -> None:
         self.count = count = len(points)
-        distances = cdist(points, points)
-        order = _coarse_to_fine(distances)
-        earlier = np.where(np.tri(count, k=-1, dtype=bool), distances[np.ix_(order, order)], np.inf)
-        nearest = np.argsort(earlier, axis=1)
+        self.order = order = _coarse_to_fine(points)
+        nearest = _nearest_earlier(points[order], int(ranks[-1]) + 1)
         ranks = ranks[: count - 1]
         position = np.arange(count)[:, None]
         # Early points have too few before them for the far ranks, and take the last ones instead.
@@ -56,12 +54,12 @@ class Conditioning:
 
         one, other = (self._sets[:, side] for side in np.tril_indices(sets.shape[1], -1))
         low, high = np.minimum(one, other), np.maximum(one, other)
-        used = np.zeros((count + 1, count + 1), bool)
-        used[low, high] = True
-        tails, heads = np.nonzero(used[:count, :count])
-        numbers = np.full(used.shape, len(tails), np.uint32)
-        numbers[tails, heads] = np.arange(len(tails))
-        self._pairs = np.ascontiguousarray(numbers[low, high])
+        keys = np.where(high < count, low * count + high, count * count)
+        used = np.zeros(count * count + 1, bool)
+        used[keys], used[-1] = True, False
+        distinct = np.flatnonzero(used)
+        tails, heads = np.divmod(distinct, count)
+        self._pairs = np.ascontiguousarray(np.searchsorted(distinct, keys), np.uint32)
         self.separations = points[heads] - points[tails]
 
     def arrange(self, values: np.ndarray, drift: np.ndarray) -> np.ndarray:
@@ -97,17 +95,28 @@ class Conditioning:
         return Deviance(float(value), by_correlation[:-1], float(freedom - squares), errors)
 
 
-def _coarse_to_fine(distances: np.ndarray) -> np.ndarray:
+def _coarse_to_fine(points: np.ndarray) -> np.ndarray:
     """Each point is the farthest from those before it (Guinness 2018)."""
-    order = np.empty(len(distances), int)
-    gaps = np.full(len(distances), np.inf)
-    point = distances.sum(axis=1).argmin()
+    order = np.empty(len(points), int)
+    gaps = np.full(len(points), np.inf)
+    point = ((points - points.mean(axis=0)) ** 2).sum(axis=1).round(12).argmin()
     for position in range(len(order)):
         order[position] = point
-        np.minimum(gaps, distances[point], out=gaps)
+        np.minimum(gaps, cdist(points[point, None], points)[0], out=gaps)
         gaps[point] = -1.0
         point = gaps.argmax()
     return order
+
+
+def _nearest_earlier(points: np.ndarray, most: int) -> np.ndarray:
+    """(points, most): the positions of earlier points by distance, and then of any."""
+    nearest = np.zeros((len(points), most), int)
+    for first in range(0, len(points), 256):
+        stop = min(first + 256, len(points))
+        distances = cdist(points[first:stop], points[:stop])
+        distances[~np.tri(stop - first, stop, first - 1, bool)] = np.inf
+        nearest[first:stop, :stop] = np.argsort(distances, axis=1)[:, :most]
+    return nearest
 
 
 @kernel

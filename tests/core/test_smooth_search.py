@@ -88,7 +88,7 @@ def test_patches_stay_close_to_all_samples_and_leave_no_step(text, dimensions):
     estimate, variance = dense(samples, model, line)
     result = krige(samples, line, model, SMOOTH)
     assert (
-        np.std(result.estimate - estimate) < {2: 0.02, 3: 0.05}[dimensions] * samples.values.std()
+        np.std(result.estimate - estimate) < {2: 0.02, 3: 0.04}[dimensions] * samples.values.std()
     )
     assert_allclose(result.variance, variance, rtol=0.15)
     assert largest_step(result.estimate) < 1.2 * largest_step(estimate)

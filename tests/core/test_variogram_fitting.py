@@ -7,6 +7,7 @@ from indikrig.core.messages import InputError
 from indikrig.core.models import Model
 from indikrig.core.samples import Samples
 from indikrig.core.search import Neighbourhood
+from indikrig.core.sphere import lift
 from indikrig.core.variograms import family as f
 from indikrig.core.variograms import fit_indicator_model, fit_model
 from indikrig.core.variograms.evidence import Evidence
@@ -144,6 +145,45 @@ def test_a_huge_layer_of_nearly_all_zeros_is_fitted_whatever_its_order():
     model = fit_model(Samples(points, values))
     assert model.variogram([1.0, 0]) < 0.5 * model.variogram([20.0, 0])
     assert fit_model(Samples(points[::-1], values[::-1])).text(6) == model.text(6)
+
+
+def lines(angle, wave, step=1.0):
+    along, across = np.meshgrid(np.arange(0, 300, step), np.arange(0, 301, 37.5))
+    places = (along + 1j * (across + wave * np.sin(along / 20))).ravel() * np.exp(1j * angle)
+    return np.column_stack([places.real, places.imag])
+
+
+@pytest.mark.parametrize(("angle", "wave"), [(0, 0), (0.8, 6)])
+def test_lines_over_a_round_hill_invent_no_anisotropy(angle, wave):
+    points = lines(angle, wave, 2.0)
+    hill = 10 * np.exp(-((points - points.mean(axis=0)) ** 2).sum(axis=1) / 12000)
+    samples = Samples(points, hill + np.random.default_rng(0).normal(0, 0.03, len(points)))
+    models = [fit_model(samples), *fit_indicator_model(samples, [3.0]).models]
+    assert all(len(s.ranges) == 1 for model in models for s in model.continuous)
+
+
+def test_lines_still_show_a_true_anisotropy():
+    points, truth = lines(0, 0, 3.0), Model.parse("0.02 nug + sph(300, 70, azimuth=45)")
+    factor = np.linalg.cholesky(truth.covariance_between(points, points))
+    values = factor @ np.random.default_rng(1).normal(size=len(points))
+    structure = fit_model(Samples(points, values)).continuous[-1]
+    assert turn(structure.azimuth, 45) < 15 and structure.ranges[0] > 2 * structure.ranges[1]
+
+
+def test_a_dense_fit_hardly_moves_when_one_row_in_a_thousand_is_left_out():
+    random, points = np.random.default_rng(2), np.indices((150, 150)).reshape(2, -1).T * 1.0
+    waves = random.normal(size=(2, 150)) * np.geomspace(0.01, 1, 150)
+    values = np.cos(points @ waves + random.random(150) * 6.3).sum(axis=1)
+    samples, lags = Samples(points, values), np.outer([2, 8, 30], [0.6, 0.8])
+    fewer = samples.subset(random.random(len(points)) > 0.001)
+    assert_allclose(fit_model(fewer).variogram(lags), fit_model(samples).variogram(lags), rtol=0.03)
+
+
+def test_fits_on_the_globe_have_one_range():
+    points = lift(np.random.default_rng(3).uniform([-30, 20], [60, 70], (150, 2)))
+    samples = Samples(points, np.sin(points[:, 2] / 4e5))
+    models = [fit_model(samples), *fit_indicator_model(samples, [0.0]).models]
+    assert all(len(s.ranges) == 1 for model in models for s in model.continuous)
 
 
 def test_a_perfectly_smooth_surface_gets_a_stable_model():
