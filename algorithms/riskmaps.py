@@ -4,7 +4,7 @@ from __future__ import annotations
 
 from ..core.messages import tr
 from . import parts
-from .parts.decisions import stack_and_cutoff
+from .parts.decisions import costs, stack_and_cutoff
 
 
 class RiskMaps(parts.Algorithm):
@@ -21,7 +21,8 @@ class RiskMaps(parts.Algorithm):
             "Summarises each cell's uncertainty, from a distribution or from realizations "
             "(Journel 1989, Lesson IV). For more maps, give their outputs a file.\n\n"
             "The mean is the estimate with the least squared error. Where an error costs more one "
-            "way than the other, give the two costs and ask for the least-loss estimate.\n\n"
+            "way than the other, give the two costs per unit of error and "
+            "ask for the least-loss estimate.\n\n"
             "Alpha is the chance that a cell estimated above the cutoff is not above it: a "
             "needless clean-up. Beta is the chance that a cell estimated below it exceeds it: a "
             "missed hazard. They classify by the least-loss estimate if you give a cost, and "
@@ -31,7 +32,10 @@ class RiskMaps(parts.Algorithm):
         )
 
     def keywords(self) -> str:
-        return tr("probability, exceedance, E-type, quantile, loss, uncertainty, postik, postsim")
+        return tr(
+            "probability, exceedance, limit, contamination, soil, E-type, quantile, loss, "
+            "uncertainty, postik, postsim"
+        )
 
     def parts(self) -> list[parts.Part]:
         return [stack_and_cutoff(distributions=True), *_options(), *_maps()]
@@ -52,20 +56,7 @@ def _options() -> list[parts.Part]:
             advanced=True,
             measured=True,
         ),
-        parts.Number(
-            "UNDER_COST",
-            tr("Cost of underestimating"),
-            tr("Per unit of error; 1 if empty. Only its ratio to the other cost matters."),
-            minimum=0,
-            advanced=True,
-        ),
-        parts.Number(
-            "OVER_COST",
-            tr("Cost of overestimating"),
-            tr("Per unit of error; 1 if empty. Only its ratio to the other cost matters."),
-            minimum=0,
-            advanced=True,
-        ),
+        costs(),
     ]
 
 

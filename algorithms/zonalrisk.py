@@ -4,7 +4,7 @@ from __future__ import annotations
 
 from ..core.messages import tr
 from . import parts
-from .parts.decisions import stack_and_cutoff
+from .parts.decisions import measure, stack_and_cutoff
 
 
 class ZonalRisk(parts.Algorithm):
@@ -21,7 +21,8 @@ class ZonalRisk(parts.Algorithm):
             "For each polygon and each realization, finds the mean, the area above the cutoff, and "
             "the quantity there (value times area). The polygons come back with the average, P10, "
             "P50 and P90 of each over the realizations, and with “prob”, the chance that their "
-            "mean exceeds the cutoff. P10 is the low figure.\n\n"
+            "mean exceeds the cutoff. P10 is the low figure. The report adds all zones "
+            "together, since their percentiles cannot be summed.\n\n"
             "A cell counts by the part of it that lies in the polygon, and polygons may overlap. "
             "“covered” is the share of a polygon that has values. In 3-D, a polygon reaches "
             "through all levels and areas become volumes.\n\n"
@@ -29,7 +30,10 @@ class ZonalRisk(parts.Algorithm):
         )
 
     def keywords(self) -> str:
-        return tr("zonal statistics, parcels, blocks, volume, tonnage, resources, P10, P90")
+        return tr(
+            "zonal statistics, parcels, blocks, volume, tonnage, stock, resources, limit, "
+            "contamination, soil, remediation, P10, P90"
+        )
 
     def parts(self) -> list[parts.Part]:
         return [
@@ -47,12 +51,19 @@ class ZonalRisk(parts.Algorithm):
                     )
                 ],
             ),
+            measure(advanced=True),
             parts.FeatureOutput(
                 "OUTPUT",
                 tr("Zonal risk"),
-                tr("The zones with their statistics. Areas are in the raster's unit, squared."),
+                tr("The zones with their statistics. The log and the report give the units."),
                 copies="ZONES",
                 polygons=True,
             ),
             parts.reports(),
+            parts.NumberOutput("AREA", tr("Area above the cutoff in all zones")),
+            parts.NumberOutput("AREA_P10", tr("P10 of that area")),
+            parts.NumberOutput("AREA_P90", tr("P90 of that area")),
+            parts.NumberOutput("QUANTITY", tr("Quantity above the cutoff in all zones")),
+            parts.NumberOutput("QUANTITY_P10", tr("P10 of that quantity")),
+            parts.NumberOutput("QUANTITY_P90", tr("P90 of that quantity")),
         ]

@@ -16,7 +16,7 @@ from .results import UncertaintyRaster
 from .site import Site
 
 _FEW_REALIZATIONS = 20
-_GLANCE_ITEMS, _GLANCE_SIDE = 8, 300
+_GLANCE_ITEMS, _GLANCE_SIDE, _TYPICAL_ROWS = 8, 300, 60
 
 
 def check_stack(stack: UncertaintyRaster, outputs: Ledger) -> None:
@@ -68,6 +68,15 @@ def _median(stack: UncertaintyRaster) -> float:
     if np.isnan(values).all():
         raise InputError("“{layer}” has hardly any values. Give a cutoff.", layer=stack.name)
     return float(np.nanmedian(values))
+
+
+def typical_values(stack: UncertaintyRaster) -> np.ndarray:
+    """Values of the first realizations, from rows all over the raster."""
+    rows = np.unique(np.linspace(0, stack.dataset.height - 1, _TYPICAL_ROWS).astype(int))
+    items = range(min(stack.count, _GLANCE_ITEMS))
+    strips = (stack.read(slice(row, row + 1), items) for row in rows)
+    values = np.concatenate([strip[np.isfinite(strip)] for strip in strips])
+    return values[:: 1 + len(values) // _GLANCE_SIDE**2] if len(values) else np.zeros(1)
 
 
 def measured_grid(site: Site) -> Grid:

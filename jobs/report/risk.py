@@ -1,4 +1,4 @@
-"""The report sections of zonal risk, connectivity and the choice of further samples."""
+"""The report sections of connectivity and of the choice of further samples."""
 
 from __future__ import annotations
 
@@ -17,55 +17,7 @@ if TYPE_CHECKING:
     from .picture import Picture
 
 Columns = Mapping[str, np.ndarray]
-_MOST_ZONES = 25
 _MOST_LABELS = 40
-
-
-def report_zones(
-    report: Report, names: list[str], columns: Columns, field: str, cutoff: float, solid: bool
-) -> None:
-    known = np.flatnonzero(np.isfinite(columns["mean"]))
-    top = known[np.argsort(-columns["mean"][known], kind="stable")][:_MOST_ZONES]
-    size = (
-        tr("Volume above {cutoff:g}", cutoff=cutoff)
-        if solid
-        else tr("Area above {cutoff:g}", cutoff=cutoff)
-    )
-    titles = {
-        "mean": tr("Mean of {field}", field=field),
-        "area": size,
-        "qty": tr("Quantity above {cutoff:g}", cutoff=cutoff),
-    }
-
-    def draw(figure: Figure) -> None:
-        panels, rows = figure.subplots(1, 3, sharey=True), np.arange(len(top))
-        for axes, (name, title) in zip(panels, titles.items()):
-            low, middle, high = (columns[f"{name}_p{level}"][top] for level in (10, 50, 90))
-            axes.hlines(rows, low, high, linewidth=4, alpha=0.45)
-            axes.plot(middle, rows, "o")
-            axes.set_xlabel(title)
-            axes.locator_params(axis="x", nbins=3)
-            axes.xaxis.set_major_formatter(lambda value, _: shown(value))
-            axes.grid()
-        panels[0].axvline(cutoff, color="C1", linestyle="--", linewidth=1)
-        panels[0].set_yticks(rows, [names[zone][:24] for zone in top])
-        panels[0].set(ylabel=tr("Zone"), ylim=(len(top) - 0.5, -0.5))
-
-    report.heading(tr("Zones"))
-    if len(top) < len(known):
-        report.text(tr("These are the {count} zones with the highest means.", count=len(top)))
-    caption = tr(
-        "P10 to P90 over the realizations, with a dot at P50. The dashed line is the cutoff."
-    )
-    numbers = Table.of_columns({"zone": names, **columns})
-    report.plot(draw, caption, (9.5, 1.2 + 0.22 * len(top)), numbers)
-    table: dict[str, Cells] = {
-        tr("Zone"): [names[zone] for zone in top],
-        tr("Chance of a mean above {cutoff:g}", cutoff=cutoff): columns["prob"][top].round(3),
-        **{title: columns[name][top] for name, title in titles.items()},
-        tr("Share with values"): columns["covered"][top].round(2),
-    }
-    report.table(Table.of_columns(table))
 
 
 def report_multistep(

@@ -9,7 +9,7 @@ import numpy as np
 
 from ...core.distributions import interval_probability, least_loss_estimate, misclassification_risks
 from ...core.grid import Grid
-from ...core.messages import InputError, note, tr
+from ...core.messages import InputError, note, tr, warn
 from .. import inputs
 from ..arguments import SentRaster
 from ..inputs.stacks import check_stack, read_cutoff
@@ -32,6 +32,15 @@ def run(
     by_loss = under_cost is not None or over_cost is not None
     under, over = (1.0 if cost is None else cost for cost in (under_cost, over_cost))
     upper = np.inf if upper_cutoff is None else upper_cutoff
+    if by_loss and not outputs.wants("OUTPUT_ESTIMATE", "OUTPUT_ALPHA", "OUTPUT_BETA"):
+        warn(
+            "The costs are not used. They bear only on OUTPUT_ESTIMATE, OUTPUT_ALPHA and "
+            "OUTPUT_BETA. For polygons by these costs, run “Areas above a limit”."
+        )
+    if upper_cutoff is not None and not outputs.wants("OUTPUT_INTERVAL"):
+        warn("The interval's upper end is not used. It bears only on OUTPUT_INTERVAL.")
+    if levels != [0.1, 0.5, 0.9] and not outputs.wants("OUTPUT_QUANTILES"):
+        warn("The quantiles are not used. They bear only on OUTPUT_QUANTILES.")
     with inputs.UncertaintyRaster(input) as stack:
         check_stack(stack, outputs)
         limit = read_cutoff(cutoff, stack, outputs) if outputs.wants(*_NEED_CUTOFF) else np.nan

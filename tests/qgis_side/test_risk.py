@@ -118,6 +118,32 @@ def test_zones_weigh_parts_of_cells(run, stack, tmp_path):
     assert "&lt;b&gt;0" in report.read_text()
 
 
+def test_zones_have_units_and_a_total_in_which_overlaps_count_once(run, tmp_path):
+    stack = write_stack(tmp_path / "lead.tif", VALUES, unit="mg/kg")
+    zones = wkt_layer("Polygon", [f"POLYGON({ring(box(x, 0, x + 30, 60))})" for x in (20, 40)])
+    options = {"CUTOFF": 4, "AREA_UNIT": 0, "THICKNESS": 0.5, "DENSITY": 1.6}
+    report = tmp_path / "r.html"
+    out = run(
+        "zonalrisk", INPUT=stack, ZONES=zones, OUTPUT="memory:", OUTPUT_HTML=report, **options
+    )
+    cells = VALUES[:, :, 2:7]
+    kilograms = 100 * 0.5 * 1600 * 1e-6  # in a cell, at 1 mg/kg
+    for name, terms in (("AREA", (cells > 4) / 100), ("QUANTITY", (cells > 4) * cells * kilograms)):
+        outcomes = terms.sum(axis=(1, 2))
+        expected = [outcomes.mean(), *np.quantile(outcomes, [0.1, 0.9], method="hazen")]
+        assert [out[name + end] for end in ("", "_P10", "_P90")] == pytest.approx(expected)
+    stock = VALUES[:, :, 2:5].sum(axis=(1, 2)).mean() * kilograms
+    assert read_columns(out.layer("OUTPUT"))["total"][0] == pytest.approx(stock)
+    page = report.read_text()
+    assert all(text in page for text in ("All zones", "above 4 (ha)", "above 4 (kg)", "P90"))
+
+
+def test_risk_maps_warn_of_costs_that_play_no_part(run, stack, tmp_path):
+    shared = {"INPUT": stack, "CUTOFF": 4, "UNDER_COST": 9}
+    assert "costs are not used" in run("riskmaps", **shared).warnings
+    assert not run("riskmaps", **shared, OUTPUT_BETA=tmp_path / "beta.tif").warnings
+
+
 def test_a_zone_without_a_number_has_no_name(run, stack, tmp_path):
     shapes = [f"POLYGON({ring(box(west, 0, west + 20, 20))})" for west in (0, 30)]
     zones, table = wkt_layer("Polygon", shapes, number=[0, np.nan]), tmp_path / "zones.csv"
