@@ -4,6 +4,7 @@ from __future__ import annotations
 
 from ..core.messages import tr
 from . import parts
+from .parts.shared_outputs import error_outputs
 
 
 class OverlapUncertainty(parts.Algorithm):
@@ -42,7 +43,12 @@ class OverlapUncertainty(parts.Algorithm):
                 tr("Maps of one variable, such as those of kriging and of inverse distance."),
             ),
             rasters(
-                "VARIANCES", tr("Variances"), tr("One for each estimate, and in the same order.")
+                "VARIANCES",
+                tr("Variances"),
+                tr(
+                    "One for each estimate, and in the same order. A standard error that IndiKrig "
+                    "wrote serves too."
+                ),
             ),
             rasters(
                 "DISTRIBUTIONS",
@@ -57,8 +63,7 @@ class OverlapUncertainty(parts.Algorithm):
                 tr("Overlap"),
                 tr("The probability that the models share, from 0 (none) to 1 (they are equal)."),
             ),
-            parts.RasterOutput(
-                "OUTPUT_VARIANCE",
+            error_outputs(
                 tr("Variance"),
                 tr("The variance of each cell's combined distribution."),
                 default=False,

@@ -45,10 +45,23 @@ def enclosing_cap(points: np.ndarray) -> tuple[np.ndarray, float]:
 
 def flatten(points: np.ndarray, centre: np.ndarray) -> np.ndarray:
     """Lifted points (n, 3) on Lambert's equal-area map about `centre`, in metres."""
-    longitude, latitude = to_degrees(centre[None])[0]
-    east, north, up = lift(
-        np.array([(longitude + 90, 0), (longitude, latitude + 90), (longitude, latitude)])
-    )
+    east, north, up = _axes(centre)
     cosine = points @ up / EARTH_RADIUS**2
     scale = np.sqrt(2 / np.maximum(1 + cosine, 1e-12)) / EARTH_RADIUS
     return np.column_stack([points @ east, points @ north]) * scale[:, None]
+
+
+def spread_over(points: np.ndarray, count: int) -> np.ndarray:
+    """`count` points, evenly along a Fibonacci spiral, over the cap that encloses these."""
+    centre, reach = enclosing_cap(points)
+    steps = np.arange(count) + 0.5
+    up = 1 - (1 - np.cos(reach)) * steps / count
+    turn, out = steps * np.pi * (3 - np.sqrt(5)), np.sqrt(1 - up**2)
+    local = np.column_stack([out * np.cos(turn), out * np.sin(turn), up])
+    return np.asarray(local @ _axes(centre))
+
+
+def _axes(centre: np.ndarray) -> np.ndarray:
+    """East, north and up at this place, as rows of the length of the radius."""
+    east, north = to_degrees(centre[None])[0]
+    return lift(np.array([(east + 90, 0), (east, north + 90), (east, north)]))

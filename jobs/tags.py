@@ -10,6 +10,7 @@ from ..core.messages import InputError
 
 VERSION = 1
 MAP, DISTRIBUTION, REALIZATIONS, CLASSES = "map", "distribution", "realizations", "classes"
+STANDARD_ERROR = "standard error"  # a quantity, which tells such a map from a variance
 _PREFIX = "INDIKRIG_"
 
 

@@ -2,15 +2,22 @@
 
 from __future__ import annotations
 
+from dataclasses import dataclass
+from typing import Any
+
 from ...core.messages import tr
-from .part import Bundle, Part
+from ..results.compatibility import OPTIONAL
+from .part import Bundle, Part, Run
 from .rasters import Raster
-from .values import Crs, Extent, Number
+from .values import Choice, Crs, Definitions, Extent, Number
 from .vectors import Points, Polygons
 
 
-def grid(advanced: bool = False) -> Part:
-    """The job's `grid`, for `jobs.inputs.read_samples` and `read_grid`."""
+def grid(advanced: bool = False, automatic_clip: bool = False) -> Part:
+    """The job's `grid`, for `jobs.inputs.read_samples` and `read_grid`.
+
+    With `automatic_clip`, an empty CLIP means the outline unless EXTENT or TEMPLATE is given.
+    """
     return Bundle(
         "grid",
         [
@@ -37,6 +44,19 @@ def grid(advanced: bool = False) -> Part:
                 optional=True,
                 advanced=advanced,
             ),
+            _Clip(
+                "CLIP",
+                tr("Clip the map"),
+                tr(
+                    "Leaves out the cells beyond the samples' outline, widened by about their "
+                    "spacing: values there are guesses. A mask takes its place. Where this may "
+                    "be left empty, the map is then clipped unless an extent or a raster to match "
+                    "is given."
+                ),
+                {"none": tr("No"), "outline": tr("To the outline of the samples")},
+                advanced=True,
+                preselected=None if automatic_clip else "outline",
+            ),
             Raster(
                 "TEMPLATE",
                 tr("Raster to match"),
@@ -49,6 +69,17 @@ def grid(advanced: bool = False) -> Part:
                 tr("Output CRS"),
                 tr("By default that of the samples, or a local metric one if they are in degrees."),
                 advanced=True,
+            ),
+            Number(
+                "CELL_SIZE_DEGREES",
+                tr("Cell size in degrees"),
+                tr(
+                    "For an output in longitude and latitude. Samples in degrees then get such an "
+                    "output, unless another output CRS is chosen."
+                ),
+                minimum=0,
+                advanced=True,
+                measured=True,
             ),
             Number(
                 "Z_MIN",
@@ -73,6 +104,21 @@ def grid(advanced: bool = False) -> Part:
             ),
         ],
     )
+
+
+@dataclass(frozen=True)
+class _Clip(Choice):
+    """Where nothing is preselected, it may stay empty, and the job decides."""
+
+    def parameters(self) -> Definitions:
+        (definition,) = super().parameters()
+        if self.preselected is None:
+            definition.setFlags(definition.flags() | OPTIONAL)
+            definition.setDefaultValue(None)
+        return [definition]
+
+    def read(self, run: Run) -> dict[str, Any]:
+        return super().read(run) if run.given(self.name) else self.argument(run, None)
 
 
 def targets() -> Part:

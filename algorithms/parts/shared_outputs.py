@@ -5,20 +5,49 @@ from __future__ import annotations
 from dataclasses import dataclass
 from typing import Any
 
+from qgis.core import QgsProcessing
+
 from ...core.messages import tr
 from .destinations import FileOutput, RasterOutput
 from .features import FeatureOutput
 from .part import Bundle, Part, Run
-from .values import Flag
+from .values import Definitions, Flag
 
 
 def estimate_outputs() -> Part:
     """For `write_estimates`. Goes with `targets`."""
     estimate = RasterOutput("OUTPUT", tr("Estimate"), tr("The estimated value of each cell."))
-    variance = RasterOutput(
-        "OUTPUT_VARIANCE", tr("Variance"), tr("The variance of each estimate's error.")
+    spread = error_outputs(tr("Variance"), tr("The variance of each estimate's error."))
+    return Bundle(None, [estimate, spread, _points_output()])
+
+
+def error_output(default: bool = True) -> RasterOutput:
+    """OUTPUT_ERROR, for an algorithm that has no OUTPUT_VARIANCE."""
+    return RasterOutput(
+        "OUTPUT_ERROR",
+        tr("Standard error"),
+        tr("How far the true value may be from the estimate, in the unit of the values."),
+        default=default,
     )
-    return Bundle(None, [estimate, variance, _points_output()])
+
+
+def error_outputs(label: str, help: str, default: bool = True) -> Part:
+    """OUTPUT_ERROR, and OUTPUT_VARIANCE with this label and help.
+
+    Dialogs write the error by `default`. A script that names no output gets the variance.
+    """
+    variance = RasterOutput("OUTPUT_VARIANCE", label, help, default=default)
+    outputs = [error_output(default=False), variance]
+    return _ErrorInDialogs(None, outputs) if default else Bundle(None, outputs)
+
+
+@dataclass(frozen=True)
+class _ErrorInDialogs(Bundle):
+    def parameters(self) -> Definitions:
+        error, variance = super().parameters()
+        error.setGuiDefaultValueOverride(QgsProcessing.TEMPORARY_OUTPUT)
+        variance.setGuiDefaultValueOverride("")
+        return [error, variance]
 
 
 def distribution_outputs(points: bool = True) -> Part:

@@ -13,6 +13,7 @@ from ..messages import InputError, note, warn
 from ..models import Model
 from ..samples import Samples
 from ..secondary import Secondary, calibrate, check_correlation
+from ..sphere import on_sphere, spread_over
 from ..variograms import fit_model
 from .data import Covariate
 
@@ -22,7 +23,7 @@ _WEAK = 0.2
 
 @dataclass(frozen=True, eq=False)
 class Merged:
-    """`primary` holds what the `parts` were calibrated on. `region` (k, 2) are places with data."""
+    """`primary` holds what the `parts` were calibrated on. `region` are places with data."""
 
     parts: Sequence[Covariate]
     secondary: Secondary
@@ -83,8 +84,11 @@ def merge_covariates(
     variances: Sequence[float] | None = None,
 ) -> Merged:
     """The samples must all be covered. The `grid` counts only with a given correlation."""
-    places = np.empty((0, 2)) if primary is None else primary.coordinates[:, :2]
-    lattice = _lattice(places, None if primary is not None and correlation is None else grid)
+    if primary is not None and on_sphere(primary.coordinates):
+        lattice = spread_over(primary.coordinates, _LATTICE_SIDE**2)
+    else:
+        places = np.empty((0, 2)) if primary is None else primary.coordinates[:, :2]
+        lattice = _lattice(places, None if primary is not None and correlation is None else grid)
     at_samples = np.array([part.values for part in parts])
     nowhere = np.full(len(lattice), np.nan)
     values = np.array([part.source(lattice) if part.source else nowhere for part in parts])

@@ -24,3 +24,6 @@ class GridOptions:
     z_min: float | None = None
     z_step: float | None = None
     z_count: int | None = None
+    cell_size_degrees: float | None = None
+    clip: str | None = "none"  # or "outline"; None is that too, unless the extent is stated
+    spherical: bool = False  # no parameter: whether the job can work on the sphere

@@ -11,12 +11,18 @@ from rasterio.errors import CRSError
 from rasterio.warp import transform
 
 from ...core.messages import InputError, note, tr, warn
+from ...core.sphere import EARTH_RADIUS, enclosing_cap, lift, to_degrees
 from ..arguments import GridOptions
 from .datasets import GDAL_ERRORS
+
+# As the CRS of the work, it makes each place a point in space: see `core.sphere`.
+SPHERE = CRS.from_proj4(f"+proj=geocent +R={EARTH_RADIUS} +units=m")
+DEGREES = CRS.from_epsg(4326)
 
 _CHUNK = 250_000  # rasterio returns Python lists
 _UTM_REACH = 6.0  # degrees of longitude from the central meridian: 0.5% at the equator
 _DISTORTION_LIMIT = 0.02
+_CHOSEN_DISTORTION_LIMIT = 0.1  # of a projection that the user chose
 _SYMBOLS = {"metre": "m", "foot": "ft", "US survey foot": "ftUS"}
 _UNITS = {1.0: "metre", 0.3048: "foot", 0.3048006: "US survey foot"}
 
@@ -38,6 +44,8 @@ def parse_crs(text: str | None) -> CRS | None:
 def crs_name(crs: CRS | None) -> str:
     if crs is None:
         return tr("none (plain coordinates)")
+    if crs == SPHERE:
+        return tr("the sphere")
     wkt = crs.to_wkt(version="WKT2_2019")
     name = re.search(r'"([^"]*)"', wkt)
     code = re.search(r'ID\["(\w+)",(\w+)\]\]$', wkt)
@@ -49,7 +57,7 @@ def crs_name(crs: CRS | None) -> str:
 def length_unit(crs: CRS | None) -> str:
     """The unit of distances as model files name it, such as "metre"; empty if it is unknown."""
     if crs is None or not crs.is_projected:
-        return ""
+        return "metre" if crs == SPHERE else ""
     name, metres = crs.linear_units_factor
     return _UNITS.get(round(metres, 7), str(name))  # programs spell them in many ways
 
@@ -62,10 +70,15 @@ def unit_symbol(unit: str) -> str:
 def reproject(points: np.ndarray, source: CRS | None, target: CRS | None) -> np.ndarray:
     """Points (n, 2 or 3) in `target`, NaN where it has no place for them. Heights are kept.
 
-    Coordinates without a CRS are taken as they stand, as QGIS draws them.
+    Coordinates without a CRS are taken as they stand, as QGIS draws them. On the `SPHERE`,
+    points have three coordinates and no height.
     """
     if source is None or target is None or source == target:
         return points
+    if target == SPHERE:
+        return lift(reproject(points, source, DEGREES))
+    if source == SPHERE:
+        return reproject(to_degrees(points), DEGREES, target)
     moved = np.array(points, float)
     finite = np.flatnonzero(np.isfinite(moved[:, :2]).all(axis=1))
     for start in range(0, len(finite), _CHUNK):
@@ -101,48 +114,82 @@ def check_degrees(points: np.ndarray, crs: CRS | None, layer: str) -> None:
         )
 
 
-def working_crs(points: np.ndarray, source: CRS | None, wanted: CRS | None) -> CRS | None:
-    """A CRS in which distances between the points mean something: `wanted` if it is one."""
+def working_crs(
+    points: np.ndarray, source: CRS | None, wanted: CRS | None, flat: bool = True
+) -> CRS | None:
+    """A CRS in which distances between the points mean something: `wanted` if it is one.
+
+    Unless the work must be `flat`, degrees that no map can hold get the `SPHERE`.
+    """
     crs = wanted if wanted is not None and not wanted.is_geographic else source or wanted
     if crs is None:
         return None
     some = points[:: max(1, len(points) // 1000), :2]
-    if crs.is_geographic:
-        crs = _metric_crs(reproject(points[:, :2], source or crs, CRS.from_epsg(4326)))
-        note("Degrees are not distances, so the work is done in {crs}.", crs=crs_name(crs))
-    elif crs.to_dict().get("proj") in ("merc", "webmerc"):
+    if crs.is_geographic or (source is not None and source.is_geographic):
+        degrees = reproject(points[:, :2], source or crs, DEGREES)
+        reach = enclosing_cap(lift(degrees))[1]
+        if is_large(reach) and (crs.is_geographic or _distorts(crs, degrees)):
+            if not flat:
+                _note_sphere(reach)
+                return SPHERE
+            _warn_of_flat_map(reach)
+        if crs.is_geographic:
+            crs = local_crs(degrees)
+            note("Degrees are not distances, so the work is done in {crs}.", crs=crs_name(crs))
+    if crs.to_dict().get("proj") in ("merc", "webmerc"):
         _warn_of_mercator(reproject(some, source, crs), crs)
     return crs
 
 
-def _metric_crs(degrees: np.ndarray) -> CRS:
-    # Unit vectors have no seam at the antimeridian and no trouble at the poles.
-    longitude, latitude = np.radians(degrees).T
-    cosine = np.cos(latitude)
-    vectors = np.column_stack(
-        [cosine * np.cos(longitude), cosine * np.sin(longitude), np.sin(latitude)]
-    )
-    x, y, z = centre = (vectors.min(axis=0) + vectors.max(axis=0)) / 2
-    east, north = math.degrees(math.atan2(y, x)), math.degrees(math.atan2(z, math.hypot(x, y)))
-    reach = math.acos(np.clip((vectors @ centre).min() / (np.linalg.norm(centre) or 1), -1, 1))
-
+def local_crs(degrees: np.ndarray) -> CRS:
+    """The points' UTM zone, or else an equidistant map centred on them."""
+    east, north = to_degrees(enclosing_cap(lift(degrees))[0][None])[0].tolist()
     zone = int((east + 180) // 6) % 60 + 1
     from_meridian = (degrees[:, 0] - (6 * zone - 183) + 180) % 360 - 180
     if np.abs(from_meridian).max() <= _UTM_REACH and np.abs(degrees[:, 1]).max() <= 80:
         return CRS.from_epsg((32600 if north >= 0 else 32700) + zone)
-    stretch = reach / max(math.sin(reach), 0.1) - 1
-    if stretch > _DISTORTION_LIMIT:
-        warn(
-            "The samples reach {distance} km from their centre, too far for any flat map: "
-            "distances at the edge are up to {percent}% too long. Work region by region.",
-            distance=round(6371 * reach),
-            percent=round(100 * stretch),
-        )
     return CRS.from_proj4(f"+proj=aeqd +lat_0={north:.2f} +lon_0={east:.2f} +datum=WGS84 +units=m")
 
 
+def is_large(reach: float) -> bool:
+    """Whether places up to this angle from their centre are too far apart for a flat map."""
+    return reach > (1 + _DISTORTION_LIMIT) * math.sin(reach)
+
+
+def _distorts(crs: CRS, degrees: np.ndarray) -> bool:
+    """Whether the distances between neighbouring places are far from true on this map."""
+    some = degrees[:: max(1, len(degrees) // 500)]
+    on_map, in_space = reproject(some, DEGREES, crs), lift(some)
+    if not crs.is_projected or not np.isfinite(on_map).all():
+        return True
+    chords = np.linalg.norm(in_space[:, None] - in_space, axis=2)
+    apart = np.linalg.norm(on_map[:, None] - on_map, axis=2) * crs.linear_units_factor[1]
+    near = (chords > 0) & (chords < EARTH_RADIUS / 2)
+    return bool((np.abs(apart[near] / chords[near] - 1) > _CHOSEN_DISTORTION_LIMIT).any())
+
+
+def _note_sphere(reach: float) -> None:
+    note(
+        "The samples reach {distance:,} km from their centre, too far for any flat map, so the "
+        "work is done on the sphere. Distances are straight lines in metres, and the model is "
+        "the same in every direction.",
+        distance=round(EARTH_RADIUS * reach / 1000),
+    )
+
+
+def _warn_of_flat_map(reach: float) -> None:
+    warn(
+        "The samples reach {distance:,} km from their centre, too far for any flat map, yet this "
+        "run needs one: distances at its edge are too long, by {percent:,}% at best. Work region "
+        "by region, or estimate on the sphere, which takes no simulation, heights, blocks, "
+        "strings or directions.",
+        distance=round(EARTH_RADIUS * reach / 1000),
+        percent=round(100 * (reach / max(math.sin(reach), 0.1) - 1)),
+    )
+
+
 def _warn_of_mercator(points: np.ndarray, crs: CRS) -> None:
-    latitude = np.abs(reproject(points, crs, CRS.from_epsg(4326))[:, 1]).max()
+    latitude = np.abs(reproject(points, crs, DEGREES)[:, 1]).max()
     true_scale = math.cos(math.radians(crs.to_dict().get("lat_ts", 0)))
     warn(
         "{crs} is a Mercator projection: distances here are up to {factor} times their true "

@@ -3,36 +3,37 @@
 from __future__ import annotations
 
 import math
-from dataclasses import replace
-from typing import Any
+from dataclasses import dataclass, replace
+from functools import cached_property
 
 import numpy as np
 import shapely
 from rasterio.crs import CRS
-from rasterio.features import rasterize
 
-from ...core.grid import MAX_CELLS, Grid
+from ...core.grid import Grid
 from ...core.messages import InputError, note, warn
-from ...core.threads import memory_budget
+from ...core.sphere import enclosing_cap
 from ..arguments import GridOptions, SentLayer
+from . import degrees
+from .cells import automatic_size, covering, size_text, snapped
 from .crs import (
+    DEGREES,
+    SPHERE,
     check_degrees,
-    length_unit,
+    is_large,
+    local_crs,
     parse_crs,
     reproject,
-    unit_symbol,
     wanted_crs,
     working_crs,
 )
+from .frames import MARGIN, Frame, around, bounds_of, read_frame
 from .ledger import Ledger
-from .rasters import InputRaster
+from .levels import check_bands, read_levels
+from .masks import clipped, masked
 from .shapes import read_shapes
-from .site import Bounds, Site, lattice, transform_of
+from .site import Bounds, Site, extent_text, lattice
 from .survey import Survey
-
-MAX_BANDS = 65_535
-_CELLS_2D, _CELLS_3D, _LEVELS = 50_000, 6_000, 20  # what an automatic grid aims at
-_MARGIN = 0.02
 
 
 def read_grid(grid: GridOptions, data: Survey | None, outputs: Ledger, bands: int = 1) -> Site:
@@ -41,228 +42,193 @@ def read_grid(grid: GridOptions, data: Survey | None, outputs: Ledger, bands: in
     `bands` is the number of realizations or thresholds that OUTPUT will hold.
     """
     wanted = wanted_crs(grid)
-    template = _template(grid)
-    frame, frame_crs = _frame(grid, template, wanted or (data.source_crs if data else None))
-    crs = data.crs if data else _crs_without_samples(grid.mask, frame, frame_crs, wanted)
-    mask = None if grid.mask is None else read_shapes(grid.mask, crs)
-    vertical = _levels(grid, data)
+    frame = read_frame(grid, wanted or (data.source_crs if data else None))
+    work = data.crs if data else _crs_without_samples(grid.mask, frame, wanted)
+    vertical = read_levels(grid, data)
+    planner = _Planner(grid, data, frame, work, wanted, deep=bool(vertical))
+    site = planner.site()
+    delivery = site.delivery and replace(
+        site.delivery, grid=replace(site.delivery.grid, **vertical)
+    )
+    site = replace(site, grid=replace(site.grid, **vertical), delivery=delivery)
+    if data is not None and not planner.is_global:
+        _check_overlap(site, data)
+    check_bands(bands, site.grid)
+    outputs.check_room((delivery or site).grid, bands)
+    _describe(delivery or site)
+    if grid.mask is not None:
+        return masked(site, grid.mask, planner.shapes)
+    if data is None or grid.clip == "none" or (grid.clip is None and frame is not None):
+        return site
+    if planner.is_global:
+        note("The samples lie all round the globe, so the map is not clipped to their outline.")
+        return site
+    return clipped(site, planner.points)
 
-    in_degrees = wanted is not None and wanted.is_geographic
-    if template is not None and not in_degrees:
-        plan = template
-    else:
-        if frame is not None:
-            bounds = _reprojected(frame, frame_crs, crs)
+
+@dataclass(frozen=True, eq=False)
+class _Planner:
+    """Chooses the output's CRS, its extent and its cells."""
+
+    options: GridOptions
+    data: Survey | None
+    frame: Frame | None
+    work: CRS | None
+    wanted: CRS | None
+    deep: bool
+
+    def site(self) -> Site:
+        crs, on_sphere = self.crs, self.work == SPHERE
+        if crs is None or not crs.is_geographic:
+            if self.options.cell_size_degrees:
+                warn(
+                    "CELL_SIZE_DEGREES plays no part, since the output is not in longitude and "
+                    "latitude. Choose such an output CRS (TARGET_CRS), or use CELL_SIZE."
+                )
+            cells = self.frame and self.frame.cells
+            return Site(cells or self._flat(crs), crs, work=SPHERE if on_sphere else None)
+        if self.options.cell_size and self.options.cell_size_degrees:
+            warn("CELL_SIZE plays no part beside CELL_SIZE_DEGREES.")
+        if on_sphere:
+            return Site(self._in_degrees(crs, self._degree_bounds(crs)), crs, work=SPHERE)
+        return self._delivered(crs)
+
+    @cached_property
+    def crs(self) -> CRS | None:
+        """That of the output."""
+        source = self.data.source_crs if self.data else self.frame and self.frame.crs
+        if self.wanted is not None:
+            return self.wanted
+        if self.options.cell_size_degrees and source and source.is_geographic:
+            return source
+        if self.work != SPHERE:
+            return self.work
+        if self.is_global:
+            return source
+        return local_crs(reproject(self.points, SPHERE, DEGREES))
+
+    @cached_property
+    def points(self) -> np.ndarray:
+        """Every place with data."""
+        if self.data is None:
+            return np.empty((0, 2))
+        return np.concatenate([self.data.samples.coordinates, self.data.intervals.coordinates])
+
+    @cached_property
+    def shapes(self) -> np.ndarray:
+        """The mask's, in the CRS of the site."""
+        if self.options.mask is None:
+            return np.empty(0, object)
+        return read_shapes(self.options.mask, self.crs if self.work == SPHERE else self.work)
+
+    @cached_property
+    def reach(self) -> float:
+        """The angle from the samples' centre to the farthest of them, if they came in degrees."""
+        if self.data is None or not (self.data.source_crs and self.data.source_crs.is_geographic):
+            return 0.0
+        some = self.points if self.work == SPHERE else self.points[:: len(self.points) // 5000 + 1]
+        return enclosing_cap(reproject(some, self.work, SPHERE))[1]
+
+    @property
+    def is_global(self) -> bool:
+        return self.reach > math.pi / 2
+
+    def _flat(self, crs: CRS | None, size: float | None = None) -> Grid:
+        if self.frame is not None:
+            bounds = self.frame.bounds_in(crs)
+        elif len(self.shapes):
+            bounds = bounds_of(shapely.get_coordinates(self.shapes))
+        elif self.work == SPHERE and self.is_global:
+            bounds = Frame(degrees.GLOBE, DEGREES).bounds_in(crs)
         else:
-            bounds = _around(data) if mask is None else tuple(shapely.total_bounds(mask))
-        size = grid.cell_size or _cell_size(bounds, data, bool(vertical), template)
-        plan = _covering(_snapped(bounds, size) if frame is None else bounds, size, crs)
-    cells = replace(plan, **vertical)
-    if data is not None:
-        _check_overlap(cells, data)
-    _check_bands(bands, cells)
-    outputs.check_room(cells, bands)
-    if mask is not None and grid.mask is not None:
-        cells = replace(cells, mask=_burned(mask, plan, grid.mask.layer))
-    _describe(cells, crs)
-    if not in_degrees:
-        return Site(cells, crs)
-    note("The output CRS is in degrees, so each output cell takes the nearest computed value.")
-    delivery = template or _in_degrees(plan, crs, wanted)
-    return Site(cells, crs, Site(replace(delivery, **vertical), wanted))
+            bounds = around(reproject(self.points, self.work, crs))
+        size = size or self.options.cell_size or self._size(bounds)
+        return covering(bounds if self.frame else snapped(bounds, size), size, crs)
 
+    def _size(self, bounds: Bounds) -> float:
+        if self.frame is not None and self.frame.cells is not None:
+            west, south, east, north = bounds
+            return math.sqrt((east - west) * (north - south) / self.frame.cells.size) / 1.5
+        return automatic_size(bounds, len(self.data.samples) if self.data else 0, self.deep)
 
-def round_up(number: float) -> float:
-    """The next of 1, 2, 2.5 and 5 times a power of ten."""
-    power = math.floor(math.log10(number))
-    steps = (float(f"{digits}e{power}") for digits in (1, 2, 2.5, 5, 10))
-    return next(step for step in steps if step >= number * (1 - 1e-9))
+    def _delivered(self, crs: CRS) -> Site:
+        """A flat grid for the work, with the grid in degrees."""
+        if self.frame is None and not self.options.cell_size_degrees and not is_large(self.reach):
+            plan = self._flat(self.work)
+            west, south, east, north = degrees.bounds_in_degrees(plan.bounds, self.work, crs)
+            size = math.sqrt((east - west) * (north - south) / plan.size)
+            cells = degrees.within_globe(Grid.covering(west, south, east, north, size))
+            return Site(plan, self.work, Site(cells, crs, work=self.work))
+        cells = self._in_degrees(crs, self._degree_bounds(crs))
+        metres = (self.options.cell_size_degrees or 0) * degrees.metres_per_degree(cells.bounds)
+        plan = self._flat(self.work, metres)
+        west, south, east, north = cells.bounds
+        half = cells.cell_width / 2
+        centres = lattice((west + half, south + half, east - half, north - half), 101)
+        centres = reproject(centres, crs, self.work)
+        if (plan.cells_at(centres) < 0).any():
+            plan = covering(around(centres), plan.cell_width, self.work)
+        return Site(plan, self.work, Site(cells, crs, work=self.work))
 
+    def _degree_bounds(self, crs: CRS) -> Bounds:
+        if self.frame is not None:
+            return degrees.bounds_in_degrees(self.frame.bounds, self.frame.crs, crs)
+        if len(self.shapes):
+            west, _, east, _ = shapely.total_bounds(self.shapes)
+            corners = shapely.get_coordinates(shapely.segmentize(self.shapes, (east - west) / 100))
+            own = crs if self.work == SPHERE else self.work
+            return degrees.around(reproject(corners, own, crs), 0)
+        if self.is_global:
+            return degrees.GLOBE
+        return degrees.around(reproject(self.points, self.work, crs), MARGIN)
 
-def _template(grid: GridOptions) -> Grid | None:
-    if grid.template is None:
-        return None
-    if grid.extent is not None or grid.cell_size:
-        raise InputError(
-            "The raster to match (TEMPLATE) sets the extent and the cell size. Leave those two "
-            "empty, or leave it out."
+    def _in_degrees(self, crs: CRS, bounds: Bounds) -> Grid:
+        if self.frame is not None and self.frame.cells is not None:
+            return self.frame.cells
+        size = self.options.cell_size_degrees
+        if not size and self.options.cell_size:
+            size = degrees.from_metres(self.options.cell_size, bounds)
+        size = size or self._size(bounds)
+        is_stated = self.frame is not None or bounds[2] - bounds[0] >= 360
+        return degrees.within_globe(
+            covering(bounds if is_stated else snapped(bounds, size), size, crs)
         )
-    with InputRaster(grid.template) as raster:
-        return replace(raster.site.grid, levels=None)
-
-
-def _frame(grid: GridOptions, template: Grid | None, assumed: CRS | None) -> tuple[Any, CRS | None]:
-    """The bounds that the parameters state, or None, and their CRS."""
-    if template is not None:
-        return template.bounds, assumed
-    if grid.extent is not None:
-        west, south, east, north = bounds = grid.extent.bounds
-        if not (west < east and south < north and math.isfinite(east - west + north - south)):
-            raise InputError("The extent has no area: {extent}.", extent=_extent_text(bounds))
-        return bounds, parse_crs(grid.extent.crs) or assumed
-    return None, assumed
 
 
 def _crs_without_samples(
-    mask: SentLayer | None, frame: Any, frame_crs: CRS | None, wanted: CRS | None
+    mask: SentLayer | None, frame: Frame | None, wanted: CRS | None
 ) -> CRS | None:
-    if frame is None and mask is None:
-        raise InputError("Without samples, the grid needs an extent, a mask or a raster to match.")
-    if frame is None and mask is not None:
-        frame, frame_crs = shapely.total_bounds(read_shapes(mask, None)), parse_crs(mask.crs)
-    check_degrees(lattice(frame), frame_crs, "EXTENT")
-    return working_crs(lattice(frame), frame_crs, wanted)
-
-
-def _reprojected(bounds: Bounds, source: CRS | None, target: CRS | None) -> Any:
-    points = lattice(bounds)
-    check_degrees(points, source, "EXTENT")
-    points = reproject(points, source, target)
-    return (*np.nanmin(points, axis=0), *np.nanmax(points, axis=0))
-
-
-def _around(data: Any) -> Any:
-    plan = np.concatenate([data.samples.coordinates, data.intervals.coordinates])[:, :2]
-    low, high = plan.min(axis=0), plan.max(axis=0)
-    longest = (high - low).max() or np.ptp(data.samples.coordinates) or 1.0
-    # Points on one line still get a band of map around them.
-    margin = np.maximum(_MARGIN * longest, (0.2 * longest - (high - low)) / 2)
-    return (*(low - margin), *(high + margin))
-
-
-def _cell_size(bounds: Bounds, data: Survey | None, deep: bool, template: Grid | None) -> float:
-    west, south, east, north = bounds
-    area = (east - west) * (north - south)
-    if template is not None:
-        return math.sqrt(area / template.size) / 1.5
-    count = _CELLS_3D if deep else np.clip(4 * len(data.samples) if data else 0, _CELLS_2D, 4e6)
-    return round_up(math.sqrt(area / count) / math.sqrt(2))
-
-
-def _snapped(bounds: Bounds, size: float) -> Bounds:
-    west, south, east, north = bounds
-    return math.floor(west / size + 1e-6) * size, south, east, math.ceil(north / size - 1e-6) * size
-
-
-def _covering(bounds: Bounds, size: float, crs: CRS | None) -> Grid:
-    west, south, east, north = map(float, bounds)
-    columns, rows = max((east - west) / size, 1), max((north - south) / size, 1)
-    if columns * rows > MAX_CELLS:
-        raise InputError(
-            "Cells of {size} give {columns:,.0f} by {rows:,.0f} = {cells:.3g} cells, and "
-            "the limit is {limit:,}. A cell size of {smallest:g} is within it, and {easy:g} gives "
-            "about a million.",
-            size=_length(size, crs),
-            columns=columns,
-            rows=rows,
-            cells=columns * rows,
-            limit=MAX_CELLS,
-            smallest=round_up(1.01 * math.sqrt((east - west) * (north - south) / MAX_CELLS)),
-            easy=round_up(math.sqrt((east - west) * (north - south) / 2e6)),
-        )
-    return Grid.covering(west, south, east, north, size)
-
-
-def _in_degrees(plan: Grid, crs: CRS | None, wanted: CRS | None) -> Grid:
-    points = reproject(lattice(plan.bounds), crs, wanted)
-    if np.ptp(points[:, 0] % 360) < np.ptp(points[:, 0]) - 1:  # across the antimeridian
-        points[:, 0] %= 360
-    (west, south), (east, north) = points.min(axis=0), points.max(axis=0)
-    size = math.sqrt((east - west) * (north - south) / plan.size)
-    return Grid.covering(west, south, east, north, size)
-
-
-def _levels(grid: GridOptions, data: Survey | None) -> dict[str, Any]:
-    bottom, step, count = grid.z_min, grid.z_step or None, grid.z_count
-    stated = not (bottom is None and step is None and count is None)
-    if data is None:
-        levels = {"bottom": bottom or 0.0, "cell_depth": step or 1.0, "levels": count or 1}
-        return levels if stated else {}
-    if data.samples.dimensions == 2:
-        if stated:
+    if frame is None:
+        if mask is None:
             raise InputError(
-                "Grid levels are given, but the samples have no heights. Give a height field "
-                "(Z_FIELD), or leave Z_MIN, Z_STEP and Z_COUNT empty."
+                "Without samples, the grid needs an extent, a mask or a raster to match."
             )
-        return {}
-    heights = data.samples.coordinates[:, 2]
-    low, high = float(heights.min()), float(heights.max())
-    span = high - (low if bottom is None else bottom)
-    if step is None:
-        span = span if span > 0 else 1.0
-        step = span / count if count else round_up(span / _LEVELS / math.sqrt(2))
-        bottom = low if bottom is None and count else bottom
-    if bottom is None:
-        bottom = math.floor(low / step) * step
-    count = count or max(math.ceil(min((high - bottom) / step, 1e9) - 1e-6), 1)
-    if bottom > high or bottom + count * step < low:
-        warn(
-            "The grid's levels, {bottom:g} to {top:g}, miss the samples' heights, {low:g} to "
-            "{high:g}.",
-            bottom=bottom,
-            top=bottom + count * step,
-            low=low,
-            high=high,
-        )
-    return {"bottom": bottom, "cell_depth": step, "levels": count}
+        frame = Frame(tuple(shapely.total_bounds(read_shapes(mask, None))), parse_crs(mask.crs))
+        check_degrees(lattice(frame.bounds), frame.crs, "MASK")
+    return working_crs(lattice(frame.bounds), frame.crs, wanted)
 
 
-def _check_overlap(grid: Grid, data: Survey) -> None:
-    plan = data.samples.coordinates[:, :2]
-    low, high = plan.min(axis=0), plan.max(axis=0)
-    west, south, east, north = grid.bounds
-    if west > high[0] or east < low[0] or south > high[1] or north < low[1]:
+def _check_overlap(site: Site, data: Survey) -> None:
+    left, bottom, right, top = bounds = bounds_of(site.on_grid(data.samples.coordinates)[:, :2])
+    west, south, east, north = site.grid.bounds
+    if west > right or east < left or south > top or north < bottom:
         raise InputError(
             "The grid ({grid}) misses the samples of “{layer}” ({samples}). Check the extent, the "
             "mask and the CRS of each.",
-            grid=_extent_text(grid.bounds),
+            grid=extent_text(site.grid.bounds),
             layer=data.layer,
-            samples=_extent_text((*low, *high)),
+            samples=extent_text(bounds),
         )
 
 
-def _check_bands(bands: int, grid: Grid) -> None:
-    if bands * (grid.levels or 1) > MAX_BANDS:
-        raise InputError(
-            "{levels:,} levels times {count:,} realizations or thresholds make {bands:,} bands, "
-            "and the limit is {limit:,}. Ask for fewer.",
-            levels=grid.levels or 1,
-            count=bands,
-            bands=bands * (grid.levels or 1),
-            limit=MAX_BANDS,
-        )
-
-
-def _burned(shapes: np.ndarray, plan: Grid, layer: str) -> np.ndarray:
-    if plan.size > memory_budget() // 2:
-        raise InputError(
-            "A mask of {cells:,} cells does not fit the memory budget. Raise the budget in the "
-            "IndiKrig settings, or use a cell size of {size:g}.",
-            cells=plan.size,
-            size=round_up(plan.cell_width * math.sqrt(2 * plan.size / memory_budget())),
-        )
-    areas = list(shapes[shapely.area(shapes) > 0])
-    inside = np.zeros(plan.shape, np.uint8)
-    if areas:
-        rasterize(areas, out=inside, transform=transform_of(plan))
-    if not inside.any():
-        raise InputError(
-            "The mask “{layer}” ({mask}) covers the centre of no cell of the grid ({grid}). Check "
-            "its CRS, the extent and the cell size.",
-            layer=layer,
-            mask=_extent_text(shapely.total_bounds(shapes)),
-            grid=_extent_text(plan.bounds),
-        )
-    return inside.view(bool)
-
-
-def _describe(grid: Grid, crs: CRS | None) -> None:
+def _describe(site: Site) -> None:
+    grid = site.grid
     note(
         "The grid has {columns} by {rows} cells of {size}: {extent}.",
         columns=grid.columns,
         rows=grid.rows,
-        size=_length(grid.cell_width, crs),
-        extent=_extent_text(grid.bounds),
+        size=size_text(grid.cell_width, site.crs),
+        extent=extent_text(grid.bounds),
     )
     if grid.levels is not None:
         note(
@@ -271,12 +237,3 @@ def _describe(grid: Grid, crs: CRS | None) -> None:
             step=grid.cell_depth,
             bottom=grid.bottom,
         )
-
-
-def _length(size: float, crs: CRS | None) -> str:
-    return f"{size:g} {unit_symbol(length_unit(crs))}".strip()
-
-
-def _extent_text(bounds: Any) -> str:
-    west, south, east, north = bounds
-    return f"x {west:.9g} … {east:.9g}, y {south:.9g} … {north:.9g}"

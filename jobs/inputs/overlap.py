@@ -13,7 +13,7 @@ from ...core.distributions.gaussian import Normal
 from ...core.grid import Grid
 from ...core.messages import InputError, note, warn
 from ..arguments import SentRaster
-from ..tags import DISTRIBUTION
+from ..tags import DISTRIBUTION, STANDARD_ERROR
 from .crs import reproject
 from .rasters import InputRaster
 from .results import UncertaintyRaster
@@ -78,6 +78,8 @@ class Sources:
         models: list[Local] = []
         for estimate, variance in self.normals:
             spread = self._read(variance, grid)[0].astype(float)
+            if variance.facts.get("quantity") == STANDARD_ERROR:
+                spread **= 2
             if (spread < -1e-6 * np.nanmax(spread, initial=0)).any():
                 raise InputError(
                     "“{layer}” has negative values, so it is no variance. Check VARIANCES.",

@@ -12,7 +12,7 @@ from shapely.errors import GEOSException
 
 from ...core.messages import InputError, note, warn
 from ..arguments import SentLayer
-from .crs import check_degrees, parse_crs, reproject
+from .crs import DEGREES, SPHERE, check_degrees, parse_crs, reproject
 from .survey import Survey
 
 
@@ -34,7 +34,7 @@ def read_points(layer: SentLayer | None, data: Survey) -> Points | None:
     """The points of `parts.targets()` or the like, in the CRS and dimensions of the samples."""
     if layer is None:
         return None
-    name, dimensions = layer.layer, data.samples.dimensions
+    name, dimensions = layer.layer, 2 if data.crs == SPHERE else data.samples.dimensions
     points = np.asarray(layer.coordinates, float)[:, :dimensions]
     if points.shape[1] < dimensions:
         raise InputError(
@@ -58,7 +58,11 @@ def read_points(layer: SentLayer | None, data: Survey) -> Points | None:
 
 
 def read_shapes(layer: SentLayer, crs: CRS | None) -> np.ndarray:
-    """One valid shapely geometry per feature, in `crs`. It is empty where a feature has none."""
+    """One valid shapely geometry per feature, in `crs`. It is empty where a feature has none.
+
+    For the sphere they are in degrees.
+    """
+    crs = DEGREES if crs == SPHERE else crs
     shapes = np.array([_from_wkb(text) for text in layer.shapes], object)
     if shapely.is_empty(shapes).all():
         raise InputError(

@@ -13,6 +13,7 @@ from scipy.spatial import cKDTree
 from ...core.messages import InputError, note, tr, warn
 from ...core.models import Model, Structure
 from ...core.models.structure import rotation
+from ...core.sphere import on_sphere
 from ...core.variograms import Direction, Lags
 from ...core.variograms.lags import survey_spans
 from ..arguments import LagOptions
@@ -104,7 +105,7 @@ def plan_sweeps(
     asked = wishes or LagOptions()
     budget = GLANCE_PAIRS if wishes is None else MOST_PAIRS
     count, spans = asked.lag_count, survey_spans(points)
-    is_solid = len(spans) == 3 and spans[2] > 0
+    is_solid = len(spans) == 3 and spans[2] > 0 and not on_sphere(points)
     if asked.dip and not (is_solid and asked.azimuths):
         raise InputError("A dip needs AZIMUTHS, and samples with heights (Z_FIELD).")
     main = max(model.continuous, key=lambda s: s.sill, default=Structure("sph", 1, (1e30,)))

@@ -17,7 +17,7 @@ from ..inputs.survey import Survey
 from ..tags import CLASSES
 from . import styles
 from .job import Outputs
-from .maps import Gaps, write_maps
+from .maps import Gaps, write_estimated, write_maps
 from .rasters import Layer
 from .uncertainty import realization_layer
 
@@ -43,7 +43,8 @@ def write_class_probabilities(
         gaps.count(targets, shares[0])
         return shares
 
-    _write_summaries(outputs, lambda rows, strip: counted(strip), data, site, name)
+    _introduce(outputs, data)
+    write_estimated(outputs, site, _layers(data, name), lambda at: _summaries(counted(at), name))
     if points is not None and outputs.wants("OUTPUT_POINTS"):
         shares = np.array([points.per_row(share) for share in counted(points.coordinates)])
         columns: dict[str, Any] = {f"p_{k + 1}": share for k, share in enumerate(shares)}
@@ -70,23 +71,18 @@ def write_class_realizations(
             for code, tally in enumerate(tallies, 1):
                 tally += (batch == code).sum(axis=0, dtype=np.uint16)
 
-    def shares(rows: slice, strip: Grid) -> np.ndarray:
+    name = "OUTPUT_CLASS_PROBABILITIES"
+
+    def compute(rows: slice, strip: Grid) -> dict[str, Any]:
         counts = tallies[..., rows, :]
-        return np.where(counts.any(axis=0), counts / count, np.nan)
+        return _summaries(np.where(counts.any(axis=0), counts / count, np.nan), name)
 
-    _write_summaries(outputs, shares, data, site, "OUTPUT_CLASS_PROBABILITIES")
+    write_maps(outputs, site, _layers(data, name), compute)
 
 
-def _write_summaries(
-    outputs: Outputs,
-    shares_of: Callable[[slice, Grid], np.ndarray],
-    data: Survey,
-    site: Site,
-    stack: str,
-) -> None:
-    _introduce(outputs, data)
+def _layers(data: Survey, stack: str) -> dict[str, Layer]:
     field, names = data.field, data.categories
-    layers = {
+    return {
         stack: Layer(
             tr("{field}: probability of each class", field=field),
             styles.PROBABILITY,
@@ -102,15 +98,13 @@ def _write_summaries(
         ),
     }
 
-    def compute(rows: slice, strip: Grid) -> dict[str, Any]:
-        shares = shares_of(rows, strip)
-        return {
-            stack: shares,
-            "OUTPUT_CLASS": CategoryProbabilities(shares).most_likely,
-            "OUTPUT_ENTROPY": CategoryProbabilities(shares).entropy,
-        }
 
-    write_maps(outputs, site, layers, compute)
+def _summaries(shares: np.ndarray, stack: str) -> dict[str, Any]:
+    return {
+        stack: shares,
+        "OUTPUT_CLASS": CategoryProbabilities(shares).most_likely,
+        "OUTPUT_ENTROPY": CategoryProbabilities(shares).entropy,
+    }
 
 
 def _introduce(outputs: Outputs, data: Survey) -> None:

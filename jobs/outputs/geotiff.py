@@ -13,6 +13,7 @@ from typing import Any
 
 import numpy as np
 import rasterio
+from rasterio.enums import ColorInterp
 from rasterio.windows import Window
 
 from ...core.threads import thread_count
@@ -48,10 +49,11 @@ class GeoTiff:
                 crs=site.crs,
                 transform=transform_of(grid),
                 interleave="band",
-                photometric="minisblack",
+                photometric="miniswhite",  # with "minisblack", GDAL insists on a grey band
                 blockysize=min(max(_BLOCK_BYTES // (4 * grid.columns), 1), grid.rows, 64),
                 bigtiff="yes" if self._bytes > _CLASSIC_TIFF_BYTES else "no",
             )
+            self._dataset.colorinterp = [ColorInterp.undefined] * len(band_names)
 
     def write(self, block: np.ndarray, first_band: int, first_row: int) -> None:
         """Write a float32 block (bands, rows, columns). Bands count from 0."""
@@ -72,8 +74,10 @@ class GeoTiff:
             for first in range(0, len(values), _SUMMED_VALUES):
                 _accumulate(self._statistics[band], values[first : first + _SUMMED_VALUES])
 
-    def finish(self, facts: Mapping[str, Any]) -> None:
+    def finish(self, facts: Mapping[str, Any], unit: str) -> None:
         with self._writing():
+            if unit:
+                self._dataset.units = [unit] * len(self._names)
             self._dataset.update_tags(**to_tags(facts))
             for band, name in enumerate(self._names):
                 self._dataset.set_band_description(band + 1, name)

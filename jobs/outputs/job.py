@@ -19,18 +19,21 @@ import rasterio
 from rasterio.crs import CRS
 
 from ...core.grid import Grid
-from ...core.messages import InputError, Message, listening, stage, warn
+from ...core.labels import labelled
+from ...core.messages import InputError, Message, listening, note, stage, warn
 from ...core.methods.protocol import Fitted
 from ...core.models import Coregionalization, SavedModel
 from ...core.models.joint_text import format_coregionalization
 from ..arguments import typed
 from ..cluster import chosen_cluster
-from ..inputs.crs import length_unit
-from ..inputs.grids import round_up
+from ..inputs.cells import round_up, size_text
+from ..inputs.crs import DEGREES, SPHERE, length_unit, reproject
+from ..inputs.rasters import InputRaster
 from ..inputs.site import Site
 from ..report import Report
+from .legends import amount
 from .rasters import Layer, RasterWriter
-from .styles import VALUES, Style
+from .styles import PLAIN, Style
 
 _GDAL_CACHE_BYTES = 64 * 2**20
 
@@ -43,9 +46,25 @@ class Outputs:
         self.facts: dict[str, Any] = {
             "algorithm": request["algorithm"],
             "parameters": request["parameters"],
+            "method": request.get("method") or None,
         }
         self.report = Report(request["title"], request["parameters"], self._wanted)
         self.results: dict[str, Any] = {}
+        self._has_resampled = False
+
+    @property
+    def unit(self) -> str:
+        """That of the samples which the report is about, or of the raster given to `inherit`."""
+        return self.report.unit
+
+    def inherit(self, raster: InputRaster) -> None:
+        """Carry on the unit of an earlier result, and its method unless this job is one."""
+        self.report.unit = self.unit or str(raster.facts.get("unit", ""))
+        self.facts["method"] = self.facts["method"] or raster.facts.get("method")
+
+    def amount(self, value: float) -> str:
+        """Such as "500 mg/kg"."""
+        return amount(value, self.unit)
 
     def wants(self, *names: str) -> bool:
         """Whether any of these outputs was asked for."""
@@ -67,13 +86,28 @@ class Outputs:
     @contextmanager
     def raster(self, name: str, site: Site, layer: Layer) -> Iterator[RasterWriter]:
         """A writer for a raster output. If that was skipped, only the report shows it."""
-        with closing(RasterWriter(self._wanted.get(name), site, layer)) as writer:
+        path = self._wanted.get(name)
+        if path and site.delivery and not self._has_resampled:
+            self._has_resampled = True
+            note(
+                "This method needs a flat grid, of {size} cells. Each cell of the output, which is "
+                "in degrees, takes the nearest value of that grid.",
+                size=size_text(site.grid.cell_width, site.crs),
+            )
+        with closing(
+            RasterWriter(path, site, layer, self.unit, self.facts.get("cutoff"))
+        ) as writer:
             yield writer
-            writer.finish(self.facts)
+            writer.finish({**self.facts, "unit": self.unit or None})
         if self.report.wanted:
             self.report.maps.append(writer.picture())
         if self.wants(name):
-            self.results[name] = {"name": layer.name, "rank": layer.rank}
+            self.results[name] = {"name": self._with_method(layer.name), "rank": layer.rank}
+            if not layer.items and site.grid.levels is None:
+                self.results[name]["legend_title"] = layer.name
+
+    def _with_method(self, name: str) -> str:
+        return f"{name} – {self.facts['method']}" if self.facts["method"] else name
 
     def features(
         self,
@@ -81,7 +115,7 @@ class Outputs:
         layer_name: str,
         columns: Mapping[str, Any],
         coloured_by: str | None = None,
-        style: Style = VALUES,
+        style: Style = PLAIN,
         points: np.ndarray | None = None,
         crs: CRS | None = None,
         rank: int = 100,
@@ -92,12 +126,17 @@ class Outputs:
         """
         if not self.wants(name):
             return
+        layer_name = self._with_method(layer_name)
         result = {"name": layer_name, "rank": rank, "columns": dict(columns), "style": None}
         if coloured_by is not None:
             values = np.asarray([] if style.classes else columns[coloured_by], float)
-            colours, breaks = style.graded(values)
+            colours, breaks = style.graded(values, self.facts.get("cutoff"))
             grades = {"colours": colours, "breaks": breaks, "classes": style.classes}
+            if not style.classes:
+                grades["labels"] = style.span_labels(breaks, self.unit, self.facts.get("cutoff"))
             result["style"] = {"column": coloured_by, **grades}
+        if points is not None and crs == SPHERE:
+            points, crs = reproject(points, SPHERE, DEGREES), DEGREES
         if points is not None:
             result.update(coordinates=points, crs=crs and crs.to_wkt(version="WKT2_2019"))
         self.results[name] = result
@@ -147,7 +186,8 @@ def job(run: Callable[..., Mapping[str, Any] | None]) -> Callable[..., dict[str,
     def run_and_report(outputs: Mapping[str, Any], **arguments: Any) -> dict[str, Any]:
         made = Outputs(outputs)
         computing = 0.85 if made.report.wanted else 1.0
-        with listening(_Recorder(made.report)), rasterio.Env(GDAL_CACHEMAX=_GDAL_CACHE_BYTES):
+        recorder = _Recorder(made.report, outputs.get("labels", {}))
+        with listening(recorder), rasterio.Env(GDAL_CACHEMAX=_GDAL_CACHE_BYTES):
             with stage(0, computing), chosen_cluster(), _releasing_generators():
                 numbers = typed(run)(outputs=made, **arguments) or {}
             with stage(computing, 1):
@@ -171,12 +211,13 @@ def _releasing_generators() -> Iterator[None]:
 class _Recorder:
     """Keeps each message for the report."""
 
-    def __init__(self, report: Report) -> None:
-        self._messages = report.messages
+    def __init__(self, report: Report, labels: Mapping[str, str]) -> None:
+        self._messages, self._labels = report.messages, labels
 
     def progress(self, fraction: float) -> None:
         pass
 
     def message(self, level: str, message: Message) -> None:
-        if (level, str(message)) not in self._messages:
-            self._messages.append((level, str(message)))
+        entry = level, labelled(message, self._labels)
+        if entry not in self._messages:
+            self._messages.append(entry)

@@ -4,6 +4,7 @@ from __future__ import annotations
 
 from collections.abc import Iterable, Mapping
 from contextlib import ExitStack
+from functools import partial
 from typing import Any, Callable
 
 import numpy as np
@@ -16,9 +17,10 @@ from ..inputs.rasters import strips_with_progress
 from ..inputs.shapes import Points
 from ..inputs.site import Site
 from ..inputs.survey import Survey
+from ..tags import STANDARD_ERROR
 from .job import Outputs
 from .rasters import Layer
-from .styles import UNCERTAINTY
+from .styles import ERROR, VALUES, VARIANCE
 
 _MOST_STRIP_CELLS = 2_000_000
 _BYTES_PER_VALUE = 128  # with room for the copies that a method makes of a strip
@@ -50,7 +52,50 @@ def write_maps(
         for rows, strip in strips:
             arrays = compute(rows, strip)
             for name, writer in writers.items():
-                writer.write_rows(rows, arrays[name]() if callable(arrays[name]) else arrays[name])
+                writer.write_rows(rows, _made(arrays[name]))
+
+
+def write_estimated(
+    outputs: Outputs,
+    site: Site,
+    layers: Mapping[str, Layer],
+    compute: Callable[[Grid | np.ndarray], Mapping[str, Any]],
+) -> None:
+    """As `write_maps`, for a method that can estimate anywhere, and so needs no resampling.
+
+    `compute` gets a strip or, if the grid is not in the CRS of the work, its centres (m, d).
+    """
+    site = site.delivery or site
+
+    def at_centres(rows: slice, strip: Grid) -> Mapping[str, Any]:
+        cells, centres = site.places(strip)
+        arrays = compute(centres) if len(cells) else {}
+        return {name: partial(spread, name, arrays, cells, strip) for name in layers}
+
+    def spread(name: str, arrays: Mapping[str, Any], cells: np.ndarray, strip: Grid) -> np.ndarray:
+        values = np.full((len(layers[name].items) or 1, strip.size), np.nan, np.float32)
+        if len(cells):
+            values[:, cells] = _made(arrays[name])
+        return values
+
+    write_maps(outputs, site, layers, at_centres if site.work else lambda _, strip: compute(strip))
+
+
+def _made(array: Any) -> np.ndarray:
+    return np.asarray(array() if callable(array) else array)
+
+
+def error_layers(field: str) -> dict[str, Layer]:
+    """The layers of `parts.error_outputs()`."""
+    name = tr("{field}: standard error", field=field)
+    return {
+        "OUTPUT_ERROR": Layer(name, ERROR, facts={"quantity": STANDARD_ERROR}),
+        "OUTPUT_VARIANCE": Layer(tr("{field}: variance", field=field), VARIANCE),
+    }
+
+
+def standard_error(variance: np.ndarray) -> np.ndarray:
+    return np.asarray(np.sqrt(np.maximum(variance, 0)))  # rounding may leave it just below 0
 
 
 def write_estimates(
@@ -66,12 +111,10 @@ def write_estimates(
     `extra` adds outputs: by name, the prediction's detail that holds each, and its layer.
     """
     name = tr("{field}: estimate", field=data.field)
+    spread = error_layers(data.field)
     maps = {
         "OUTPUT": ("estimate", Layer(name, rank=2)),
-        "OUTPUT_VARIANCE": (
-            "variance",
-            Layer(tr("{field}: variance", field=data.field), UNCERTAINTY),
-        ),
+        "OUTPUT_VARIANCE": ("variance", spread["OUTPUT_VARIANCE"]),
         **(extra or {}),
     }
     gaps = Gaps()
@@ -86,16 +129,18 @@ def write_estimates(
         found = {"estimate": mean, "variance": variance, **getattr(result, "details", {})}
         return {key: found[key] if key in found else mean * np.nan for key, _ in maps.values()}
 
-    def compute(rows: slice, strip: Grid) -> dict[str, np.ndarray]:
-        found = checked(strip)
-        return {output: found[key] for output, (key, _) in maps.items()}
+    def compute(targets: Grid | np.ndarray) -> dict[str, object]:
+        found = checked(targets)
+        arrays = {output: found[key] for output, (key, _) in maps.items()}
+        return {**arrays, "OUTPUT_ERROR": partial(standard_error, found["variance"])}
 
     outputs.facts["field"] = data.field
     outputs.report.about(data)
-    write_maps(outputs, site, {output: layer for output, (_, layer) in maps.items()}, compute)
+    layers = {output: layer for output, (_, layer) in maps.items()}
+    write_estimated(outputs, site, {**layers, **spread}, compute)
     if points is not None and outputs.wants("OUTPUT_POINTS"):
         columns = {key: points.per_row(each) for key, each in checked(points.coordinates).items()}
-        outputs.features("OUTPUT_POINTS", name, columns, "estimate")
+        outputs.features("OUTPUT_POINTS", name, columns, "estimate", VALUES)
     gaps.warn()
     if data.samples.values.min() >= 0 and any(count for count, _ in lows):
         warn(

@@ -21,11 +21,12 @@ from ..inputs.site import Site, transform_of
 from ..report.picture import Picture
 from ..tags import MAP, VERSION
 from .geotiff import GeoTiff
-from .styles import VALUES, Style, raster_qml
+from .styles import VALUES, Stop, Style, raster_qml
 
 _PREVIEW_SIDE = 500
 _TYPICAL_VALUES = 200_000
 _RESAMPLED_VALUES = 4_000_000
+_ENDS = np.fmin, np.fmax
 
 
 @dataclass(frozen=True)
@@ -46,10 +47,21 @@ class Layer:
 
 
 class RasterWriter:
-    """Takes arrays ([items,] [levels,] rows, columns). Without a path it keeps only the preview."""
+    """Takes arrays ([items,] [levels,] rows, columns). Without a path it keeps only the preview.
 
-    def __init__(self, path: str | None, site: Site, layer: Layer) -> None:
+    The legend shows the samples' `unit`, and the `cutoff`.
+    """
+
+    def __init__(
+        self,
+        path: str | None,
+        site: Site,
+        layer: Layer,
+        unit: str = "",
+        cutoff: float | None = None,
+    ) -> None:
         self.path, self.site, self.layer = path, site, layer
+        self._unit, self._cutoff = unit, cutoff
         grid = site.grid
         self._levels = grid.levels or 1
         self.level = self._levels // 2
@@ -62,6 +74,7 @@ class RasterWriter:
         self.sections = {item: np.full((self._levels, shape[1]), np.nan) for item in layer.shown}
         self._names = _band_names(layer, grid)
         self._typical = [np.empty(0, np.float32)]
+        self._ends = np.full(2, np.nan, np.float32)
         self._stride = len(self._names) * grid.rows * grid.columns // _TYPICAL_VALUES + 1
         while math.gcd(self._stride, grid.columns) > 1:  # or some columns would never be met
             self._stride += 1
@@ -79,15 +92,17 @@ class RasterWriter:
         self._write(values, first, 0, self.site.grid.rows)
 
     @cached_property
-    def stops(self) -> list[tuple[float, str]]:
+    def stops(self) -> list[Stop]:
         """One colour scale for all bands, once they are written."""
-        return self.layer.style.stops(np.concatenate(self._typical))
+        values = np.concatenate([*self._typical, self._ends])
+        return self.layer.style.stops(values, self._unit, self._cutoff)
 
     def picture(self) -> Picture:
         layer = self.layer
         titles = layer.items or [layer.name]
         shown = self.previews, self.sections, self.row, self.height
-        return Picture(self.site, titles, layer.rank, self.stops, layer.style.classes, *shown)
+        stops, labels = [stop[:2] for stop in self.stops], [stop.label for stop in self.stops]
+        return Picture(self.site, titles, layer.rank, stops, labels, layer.style.classes, *shown)
 
     def finish(self, facts: Mapping[str, Any]) -> None:
         if self.path is None or self._file is None:
@@ -97,11 +112,12 @@ class RasterWriter:
         facts["count"] = len(self._names) // self._levels
         if grid.levels is not None:
             facts["levels"] = {"bottom": grid.bottom, "step": grid.cell_depth, "count": grid.levels}
-        self._file.finish(facts)
+        unit = self.layer.style.unit(self._unit)
+        self._file.finish(facts, unit)
         if self.site.delivery is not None:
             self._file = GeoTiff(self.path, self.site.delivery, self._names)
             _resample(self.path + "~", self._file, self.site.delivery)
-            self._file.finish(facts)
+            self._file.finish(facts, unit)
             os.remove(self.path + "~")
         band = self.layer.shown[0] * self._levels + self.level + 1
         qml = raster_qml(self.layer.style, self.stops, band)
@@ -115,6 +131,9 @@ class RasterWriter:
         block = np.ascontiguousarray(values, np.float32)
         block = block.reshape(-1, self._levels, height, self.site.grid.columns)
         self._typical.append(block.reshape(-1)[:: self._stride].copy())
+        self._ends = np.array(
+            [end.reduce(block, None, initial=so_far) for end, so_far in zip(_ENDS, self._ends)]
+        )
         for item, preview in self.previews.items():
             if first <= item < first + len(block):
                 thinned = block[item - first, self.level, -top % self._step :: self._step]

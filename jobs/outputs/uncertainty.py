@@ -17,18 +17,19 @@ from ..inputs.site import Site
 from ..inputs.survey import Survey
 from ..tags import DISTRIBUTION, REALIZATIONS
 from .job import Outputs
-from .maps import Gaps, write_maps
+from .legends import amount
+from .maps import Gaps, write_estimated, write_maps
 from .rasters import Layer
 from .styles import PROBABILITY, VALUES
 
 _PICTURED_REALIZATIONS = 3
 
 
-def risk_layers(field: str, cutoff: float | None) -> dict[str, Layer]:
+def risk_layers(field: str, cutoff: float | None, unit: str = "") -> dict[str, Layer]:
     """The layers of `parts.risk_outputs()`."""
     layers = {"OUTPUT_MEAN": Layer(tr("{field}: mean (E-type)", field=field), rank=1)}
     if cutoff is not None:
-        name = tr("{field}: probability above {cutoff:g}", field=field, cutoff=cutoff)
+        name = tr("{field}: probability above {cutoff}", field=field, cutoff=amount(cutoff, unit))
         layers["OUTPUT_PROBABILITY"] = Layer(name, PROBABILITY, rank=3)
     return layers
 
@@ -53,8 +54,8 @@ def write_distributions(
         gaps.count(targets, cdf[0])
         return result, cdf
 
-    def compute(rows: slice, strip: Grid) -> dict[str, object]:
-        result, cdf = local(strip)
+    def compute(targets: Grid | np.ndarray) -> dict[str, object]:
+        result, cdf = local(targets)
         return {
             "OUTPUT": cdf,
             "OUTPUT_MEAN": result.mean,
@@ -62,7 +63,8 @@ def write_distributions(
         }
 
     stack = distribution_layer(field, thresholds, histogram)
-    write_maps(outputs, site, {"OUTPUT": stack, **risk_layers(field, cutoff)}, compute)
+    layers = {"OUTPUT": stack, **risk_layers(field, cutoff, outputs.unit)}
+    write_estimated(outputs, site, layers, compute)
     if points is not None and outputs.wants("OUTPUT_POINTS"):
         result, cdf = local(points.coordinates)
         columns = {f"cdf_{k + 1}": each for k, each in enumerate(cdf)}
@@ -113,7 +115,8 @@ def write_realizations(
             if summed is not None
         }
 
-    write_maps(outputs, site, risk_layers(field, cutoff), compute, site.grid.strips(2**20))
+    layers = risk_layers(field, cutoff, outputs.unit)
+    write_maps(outputs, site, layers, compute, site.grid.strips(2**20))
 
 
 def realization_layer(field: str, count: int) -> Layer:

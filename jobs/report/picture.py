@@ -21,6 +21,7 @@ class Picture:
     titles: Sequence[str]
     rank: int
     stops: list[tuple[float, str]]
+    labels: Sequence[str]  # of the stops
     classes: Sequence[str]
     previews: Mapping[int, np.ndarray]
     sections: Mapping[int, np.ndarray]

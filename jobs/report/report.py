@@ -29,6 +29,7 @@ class Report:
     ) -> None:
         self.title = title
         self.subject = str(parameters.get("FIELD", ""))
+        self.unit = str(parameters.get("UNIT", ""))
         self.messages: list[tuple[str, str]] = []
         self.maps: list[Picture] = []
         self._parameters, self._paths = parameters, wanted
@@ -45,7 +46,7 @@ class Report:
 
     def about(self, data: Survey) -> None:
         """Name the samples that the report is about, for its summary table and its maps."""
-        self._data = data
+        self._data, self.unit = data, data.unit or self.unit
 
     def heading(self, text: str) -> None:
         self._blocks.append(("heading", text))
@@ -146,7 +147,7 @@ def _setting(value: Any) -> str:
 
 def _summary(data: Survey) -> Table:
     rows, kept = len(data.sample_of_row), int((data.sample_of_row >= 0).sum())
-    columns: dict[str, float] = {
+    columns: dict[str, float | str] = {
         tr("Rows"): rows,
         tr("Skipped"): rows - kept,
         tr("Merged away"): kept - len(data.samples),
@@ -156,4 +157,6 @@ def _summary(data: Survey) -> Table:
         values = data.samples.values
         columns[tr("Minimum")], columns[tr("Mean")] = values.min(), values.mean()
         columns[tr("Maximum")] = values.max()
+        if data.unit:
+            columns[tr("Unit")] = data.unit
     return Table(list(columns), [list(columns.values())])

@@ -30,7 +30,7 @@ def plot_of(rasters: list[Picture], data: Survey | None) -> Plot:
     columns = min(len(panels), 2 if len(panels) == 4 or aspect < 0.6 else 3)
     rows = math.ceil(len(panels) / columns)
     width = min(_WIDTH / columns, 5.5)
-    points = None if data is None else data.samples.coordinates
+    points = None if data is None else ordered[0].site.on_grid(data.samples.coordinates)
     is_solid = ordered[0].site.grid.levels is not None
     heights = [(width - 0.8) * aspect + 0.5, *[_SECTION_HEIGHT] * is_solid]
 
@@ -57,13 +57,14 @@ def plot_of(rasters: list[Picture], data: Survey | None) -> Plot:
 
 
 def _show(axes: Axes, raster: Picture, values: np.ndarray, **placement: Any) -> Any:
+    """Each entry of the legend gets an equal share of the colour bar."""
     stops, colours = zip(*raster.stops)
     names = raster.classes
     return axes.imshow(
-        values,
+        np.interp(values, stops, range(len(stops))) + 0 * values,
         cmap=ListedColormap(colours) if names else LinearSegmentedColormap.from_list("", colours),
-        vmin=stops[0] - 0.5 * bool(names),
-        vmax=stops[-1] + 0.5 * bool(names),
+        vmin=-0.5 * bool(names),
+        vmax=len(stops) - 1 + 0.5 * bool(names),
         interpolation="nearest",
         **placement,
     )
@@ -87,7 +88,6 @@ def _draw_section(axes: Axes, plan: Axes, raster: Picture, item: int, points: An
 
 def _draw_map(figure: Figure, axes: Axes, raster: Picture, item: int, dots: Any) -> None:
     grid = raster.site.grid
-    values, names = [value for value, _ in raster.stops], raster.classes
     west, south, east, north = grid.bounds
     image = _show(axes, raster, raster.previews[item], extent=(west, east, south, north))
     title = raster.titles[item]
@@ -103,5 +103,5 @@ def _draw_map(figure: Figure, axes: Axes, raster: Picture, item: int, dots: Any)
     axes.spines[:].set_visible(False)
     bar = figure.colorbar(image, cax=axes.inset_axes((1.03, 0.1, 0.04, 0.8)))
     bar.outline.set_visible(False)
-    if names:
-        bar.set_ticks(values, labels=[name[:20] for name in names])
+    labels = [label[:20] if raster.classes else label for label in raster.labels]
+    bar.set_ticks(range(len(labels)), labels=[label.replace(" (", "\n(") for label in labels])

@@ -36,6 +36,7 @@ def run(
     angles = inputs.parse_numbers(azimuths or "0 45 90 135", "AZIMUTHS")
     with inputs.UncertaintyRaster(input, (REALIZATIONS,)) as stack:
         check_stack(stack, outputs)
+        outputs.inherit(stack)
         cutoff = read_cutoff(cutoff, stack, outputs)
         grid = measured_grid(stack.site)
         if grid.size * _BYTES_PER_CELL > memory_budget():

@@ -13,7 +13,7 @@ import numpy as np
 from ...core.grid import Grid
 from ...core.messages import InputError, note, progress, stage, warn
 from ..inputs import Site, parse_crs
-from ..inputs.grids import MAX_BANDS
+from ..inputs.levels import MAX_BANDS
 from ..inputs.tables import geoeas
 from ..inputs.tables.cells import Row, column_numbers, shown_marks
 from ..inputs.tables.coordinates import find_column
@@ -94,7 +94,7 @@ def _store(
         if total == 0 and shown_marks(texts) == {","}:
             mark = ","
         read = column_numbers(texts, name, mark)
-        if (odd := read.unreadable | (read.bound != 0)).any():
+        if (odd := read.are_worded).any():
             raise InputError(
                 "Line {line} of {file} has “{text}” where a number belongs. Correct it.",
                 line=chunk[odd.argmax()][0],

@@ -14,6 +14,7 @@ from ...core.samples import Samples
 from ...core.variograms import fit_indicator_model
 from .. import inputs
 from ..arguments import GridOptions, LagOptions, MethodOptions, ModelOptions, SentLayer
+from ..inputs.directions import measures_on_sphere
 from ..inputs.methods import Request, indicator_method
 from ..inputs.sweeps import note_sweeps, plan_sweeps
 from ..outputs import Outputs, job
@@ -35,7 +36,8 @@ def run(
     model: ModelOptions,
     target_crs: str | None,
 ) -> dict[str, object]:
-    data = inputs.read_samples(samples, GridOptions(target_crs=target_crs))
+    place = GridOptions(target_crs=target_crs, spherical=measures_on_sphere(samples, model, lags))
+    data = inputs.read_samples(samples, place)
     data = replace(data, samples=within_limits(data.data).samples)
     outputs.report.about(data)
     options = MethodOptions(model, thresholds=thresholds, cutoff=cutoff, coregionalization="lmc")

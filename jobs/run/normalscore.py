@@ -9,7 +9,7 @@ from ...core.messages import note, tr, warn
 from .. import inputs
 from ..arguments import SentLayer, TailOptions
 from ..inputs.transform_file import write_transform
-from ..outputs import Outputs, job, styles
+from ..outputs import Outputs, job
 from ..report.distributions import report_scores
 
 _HEAVY_TIE = 0.1
@@ -31,7 +31,7 @@ def run(outputs: Outputs, samples: SentLayer, tails: TailOptions) -> None:
             value=float(values[counts.argmax()]),
         )
     name = tr("{field}: normal scores", field=data.field)
-    outputs.features("OUTPUT", name, {"score": data.per_row(scores)}, "score", styles.DIFFERENCE)
+    outputs.features("OUTPUT", name, {"score": data.per_row(scores)}, "score")
     if outputs.wants("OUTPUT_TRANSFORM"):
         write_transform(outputs.path("OUTPUT_TRANSFORM"), data.field, histogram)
     outputs.report.about(data)

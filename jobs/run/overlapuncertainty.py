@@ -22,6 +22,7 @@ from ..arguments import SentRaster
 from ..inputs.overlap import Local, Sources
 from ..inputs.rasters import strips_with_progress
 from ..outputs import Layer, Outputs, job, risk_layers, styles, write_maps
+from ..outputs.maps import error_layers, standard_error
 from ..outputs.uncertainty import distribution_layer
 from ..report.overlap import report_overlap
 
@@ -47,6 +48,7 @@ def run(
         limits = _thresholds(thresholds, cutoff, sources, histogram)
         outputs.check_room(sources.site.grid, len(limits))
         outputs.facts.update(field=sources.field, cutoff=cutoff)
+        outputs.inherit(sources.leading[0])
         outputs.report.subject = sources.field
         mean_overlap = _write(outputs, sources, limits, histogram, cutoff)
         common = _overlap(sampled, limits, histogram)
@@ -126,6 +128,7 @@ def _write(
             "OUTPUT": lambda: np.maximum.accumulate([1 - common.exceedance(t) for t in limits]),
             "OUTPUT_MEAN": mean,
             "OUTPUT_VARIANCE": common.variance,
+            "OUTPUT_ERROR": lambda: standard_error(common.variance()),
             "OUTPUT_PROBABILITY": lambda: common.exceedance(cutoff or 0.0),
             "OUTPUT_OVERLAP": common.area,
         }
@@ -134,8 +137,8 @@ def _write(
     layers = {
         "OUTPUT": distribution_layer(field, limits, histogram),
         "OUTPUT_OVERLAP": Layer(tr("{field}: overlap", field=field), agreement, rank=2),
-        "OUTPUT_VARIANCE": Layer(tr("{field}: variance", field=field), styles.UNCERTAINTY),
-        **risk_layers(field, cutoff),
+        **error_layers(field),
+        **risk_layers(field, cutoff, outputs.unit),
     }
     count = len(sources.leading)
     cells = min(memory_budget() // (64 * count * (len(limits) + count**2)), 500_000)

@@ -37,6 +37,7 @@ def run(
     ensemble = inputs.read_ensemble(replace(simulation, snap=False), outputs)
     with inputs.UncertaintyRaster(input, (DISTRIBUTION,)) as stack:
         check_stack(stack, outputs)
+        outputs.inherit(stack)
         outputs.check_room(stack.site.grid, ensemble.count)
         grid = measured_grid(stack.site)
         crs = None if stack.site.in_degrees else stack.crs

@@ -47,7 +47,7 @@ def run(
     facts = {"correlation": correlation, "weights": sign * covariates.secondary.weights}
     name = tr("{field}: super secondary", field=data.field)
     with stage(0.1, 1):
-        write_maps(outputs, site, {"OUTPUT": Layer(name, styles.DIFFERENCE, facts=facts)}, compute)
+        write_maps(outputs, site, {"OUTPUT": Layer(name, styles.PLAIN, facts=facts)}, compute)
     gaps.warn()
     outputs.report.about(data)
     report_covariates(outputs.report, covariates, quantity_name(data.field, transform))

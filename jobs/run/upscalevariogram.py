@@ -16,7 +16,7 @@ from ...core.upscaling.integration import Upscalable, terms_of
 from ...core.variograms import fit_model
 from .. import inputs
 from ..arguments import ModelOptions, SentLayer
-from ..inputs.grids import round_up
+from ..inputs.cells import round_up
 from ..inputs.models import read_model_file, transform_name
 from ..inputs.numbers import parse_number
 from ..inputs.variables import unnamed

@@ -11,6 +11,8 @@ from ...core.models import Model
 from ...core.variograms import Estimator, drift_residuals, fit_model
 from .. import inputs
 from ..arguments import GridOptions, LagOptions, ModelOptions, SentLayer, SentRaster
+from ..inputs.crs import SPHERE
+from ..inputs.directions import measures_on_sphere
 from ..inputs.sweeps import compass, note_sweeps, plan_sweeps, warn_if_structureless
 from ..inputs.variables import read_secondary_fields
 from ..outputs import Outputs, job
@@ -34,9 +36,8 @@ def run(
     model: ModelOptions,
     target_crs: str | None,
 ) -> dict[str, object]:
-    data = inputs.read_samples(
-        samples, GridOptions(target_crs=target_crs), usable=inputs.covered_by(drift)
-    )
+    place = GridOptions(target_crs=target_crs, spherical=measures_on_sphere(samples, model, lags))
+    data = inputs.read_samples(samples, place, usable=inputs.covered_by(drift))
     outputs.report.about(data)
     if secondary_input is not None:
         if estimator != "classical" or trend != "none" or drift or data.columns["string_field"]:
@@ -65,7 +66,8 @@ def run(
     report = outputs.report
     report_variogram(report, data, chosen, used, transform, terms, sweeps, Estimator(estimator))
 
-    if report.wanted and lags.azimuths is None and not sweeps[0].directions[0].is_vertical:
+    has_compass = data.crs != SPHERE and not sweeps[0].directions[0].is_vertical
+    if report.wanted and lags.azimuths is None and has_compass:
         values = chosen.values if terms is None else drift_residuals(chosen.values, terms)
         panel = Panel.of(compass(sweeps[0]), values, used, Estimator(estimator))
         plot_panels(report, data, [panel], tr("Around the compass"))

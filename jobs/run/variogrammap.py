@@ -13,7 +13,7 @@ from ...core.variograms import fit_map, fit_model
 from .. import inputs
 from ..arguments import GridOptions, SentLayer, SentRaster
 from ..inputs.variogram_maps import PlacedMap, map_of_points, map_of_raster
-from ..outputs import Layer, Outputs, job
+from ..outputs import Layer, Outputs, job, styles
 from ..report import Report, Table
 
 if TYPE_CHECKING:
@@ -55,7 +55,9 @@ def run(
     (structure,) = model.continuous
     note("Model fitted to the map: {model}", model=model.text(3))
     name = tr("Variogram map: {quantity}", quantity=placed.quantity)
-    layer = Layer(name, items=(tr("Semivariance"), tr("Pairs")), facts={"model": str(model)})
+    layer = Layer(
+        name, styles.VARIANCE, items=(tr("Semivariance"), tr("Pairs")), facts={"model": str(model)}
+    )
     with outputs.raster("OUTPUT", placed.site, layer) as writer:
         writer.write_items(0, np.array([placed.map.values, placed.map.pairs]))
     outputs.report.maps.clear()  # the plot below shows it, on axes of offsets

@@ -27,7 +27,7 @@ def report_fit(outputs: Outputs, made: Mapping, corrections: OrderCorrections | 
     if not isinstance(made.fitted, FittedIndicators):
         return
     names = made.survey.categories
-    colours = [colour for _, colour in styles.classes(names).stops(np.empty(0))] if names else []
+    colours = [stop.colour for stop in styles.classes(names).stops(np.empty(0))] if names else []
     report_indicators(outputs.report, made.survey, made.fitted, colours)
     if corrections is not None:
         report_corrections(outputs.report, made.fitted.model, corrections)

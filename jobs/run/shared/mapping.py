@@ -2,7 +2,7 @@
 
 from __future__ import annotations
 
-from dataclasses import dataclass
+from dataclasses import dataclass, replace
 from typing import cast
 
 import numpy as np
@@ -13,6 +13,7 @@ from ....core.methods.protocol import Fitted, Method
 from ....core.methods.thresholds import DistributionMethod
 from ... import inputs
 from ...arguments import GridOptions, MethodOptions, SentLayer
+from ...inputs.directions import estimates_on_sphere
 from ...inputs.evidence import Evidence
 from ...inputs.soft import check_prior_count
 from ...outputs import Outputs
@@ -42,6 +43,7 @@ def fit_for_map(
     realizations: int | None = None,
 ) -> Mapping:
     """Whatever can be refused is refused before the fit, which takes progress to 0.35."""
+    grid = replace(grid, spherical=realizations is None and estimates_on_sphere(options))
     evidence = Evidence.read([key], samples, options, grid, constant=realizations is None)
     survey, method, data = evidence.survey, evidence.method(key), evidence.data(key)
     bands = 1
