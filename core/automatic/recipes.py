@@ -31,6 +31,8 @@ class Recipe:
     scale: Scale
     parts: tuple[Part, ...]
     drift: Columns = Columns.NONE
+    outlying: float = 0.0
+    anisotropy: float = 0.25
 
     @property
     def has_covariates(self) -> bool:

@@ -75,11 +75,11 @@ class Solution:
         for k, (covariance, known) in enumerate(zip(covariances, evidence)):
             matrices, trend = Matrices.of(covariance, inputs, gaps), inputs @ covariance.trend
             system = System.settled(matrices.total, known.less(trend))
-            self.members.append(Solved.of(covariance, matrices.points, system))
             squares.append(system.squared_errors())
+            dual, means = system.damped(squares[k], covariance.outlying)
+            self.members.append(Solved.of(covariance, matrices.points, system)._replace(dual=dual))
             if leave_out:
-                self.left_out[:, k] = system.left_out()
-                self.left_out[0, k] += trend
+                self.left_out[:, k] = means + trend, system.left_out()[1]
                 censored, variance = known.censored, self.left_out[1, k]
                 _scale(system.precision, system.dual, squares[k], censored, lags, widths, variance)
         self.terms = np.column_stack([*squares, np.ones(len(places))]).astype(np.float32)

@@ -147,6 +147,18 @@ class System:
         mean = evidence.scores - self.dual * variance
         return mean, np.maximum(variance - evidence.noise * evidence.censored, 1e-9)
 
+    def damped(self, squares: np.ndarray, limit: float) -> tuple[np.ndarray, np.ndarray]:
+        """The dual and the left-out means, once outliers have been given more noise."""
+        dual, diagonal = self.dual, self.diagonal
+        rows = np.flatnonzero((squares > limit**2) & ~self.evidence.censored) if limit else ()
+        if len(rows):
+            noise = (np.sqrt(squares[rows]) / limit - 1 + 1e-12) / diagonal[rows]
+            columns = self.inverse.T @ self.inverse[:, rows]
+            gains = np.linalg.solve(columns[rows] + np.diag(1 / noise), columns.T)
+            dual = dual - self.dual[rows] @ gains
+            diagonal = diagonal - np.einsum("ij,ji->i", columns, gains)
+        return dual, self.evidence.scores - dual / diagonal
+
     def _cut(self) -> tuple[np.ndarray, ...]:
         """Of the censored samples: the left-out mean and deviation, and `truncated` of those."""
         rows = self.evidence.censored
