@@ -34,7 +34,14 @@ class Covariance(NamedTuple):
     nugget: float
     gap_noise: np.ndarray  # for each covariate, added at a sample that lacks it
     trend: np.ndarray  # inputs times this give the mean before the samples are seen
-    outlying: float  # a sample with a greater left-out error, in deviations, is damped; 0 for none
+
+    @property
+    def structures(self) -> tuple[np.ndarray, np.ndarray, np.ndarray]:
+        return self.starts, self.smooth, self.sills
+
+    @property
+    def without_drift(self) -> Covariance:
+        return self._replace(axes=self.axes[:, : self.starts[-1]])
 
 
 @dataclass(frozen=True, eq=False)
@@ -54,7 +61,7 @@ class Family:
     def __init__(
         self, recipe: Recipe, coding: Coding, present: tuple[int, ...], has_gaps: np.ndarray
     ) -> None:
-        self.recipe, self.coding, self.present = recipe, coding, present
+        self.coding, self.present = coding, present
         self._priors: list[tuple[float, float, str, float]] = []
         self.nugget = self._add(math.log(0.15), 2.0)
         self.structures = [self._structure(part, len(recipe.parts)) for part in recipe.parts]
@@ -82,8 +89,8 @@ class Family:
         if part.reach:
             lengths = [self._add(math.log(part.reach), 0.01, f"range {sill}", 1.5)]
             lengths *= coding.dimensions
-            if not coding.isotropic:
-                anisotropy = tuple(self._add(0, 0.4 * self.recipe.anisotropy, k, self.recipe.anisotropy) for k in "ab")
+            if part.anisotropic and not coding.isotropic:
+                anisotropy = tuple(self._add(0, _OWN_ANISOTROPY, k, _ANISOTROPY) for k in "ab")
             if not coding.isotropic and coding.dimensions == 3:
                 # Layers are common, and a flat survey suggests them.
                 expected = part.reach * min(coding.flatness, 0.5)
@@ -131,7 +138,6 @@ class Family:
             float(sizes[self.nugget]) + _LEAST_NUGGET,
             gap_noise,
             np.zeros(self.coding.width),
-            self.recipe.outlying,
         )
 
     def variogram(self, parameters: np.ndarray) -> Model:

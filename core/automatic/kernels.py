@@ -10,8 +10,11 @@ from ..compiled import inline, lean_kernel
 from ..elementary import exp, sqrt
 from ..lanes import LANES, like, load, store, where
 
+# Each structure's first column and then the drift's, whether it is smooth, and its sill.
+Structures = tuple[np.ndarray, np.ndarray, np.ndarray]
 
-def in_lanes(columns: np.ndarray, dtype: type = np.float64) -> np.ndarray:
+
+def in_lanes(columns: np.ndarray, dtype: Any = np.float64) -> np.ndarray:
     """(places, columns) as (batches, columns, LANES), padded with zeros."""
     count, width = columns.shape
     padded = np.zeros((count + -count % LANES, width), dtype)
@@ -31,6 +34,48 @@ def _squared_lag(points: np.ndarray, i: int, lanes: np.ndarray, batch: int, span
         step = load(lanes, (batch, column)) - points[i, column]
         total += step * step
     return total
+
+
+@inline
+def _fill(
+    points: np.ndarray,
+    count: int,
+    lanes: np.ndarray,
+    batch: int,
+    structures: Structures,
+    out: np.ndarray,
+) -> None:
+    """The covariances (count, LANES) with the first points, less the constant mean's."""
+    starts, smooth, sills = structures
+    for i in range(count):
+        total = like(lanes, 0.0)
+        for column in range(np.uint64(starts[-1]), np.uint64(points.shape[1])):
+            total += load(lanes, (batch, column)) * points[i, column]
+        store(out, (i,), total)
+    for s in range(len(sills)):
+        span, sill, growth = (starts[s], starts[s + 1]), sills[s], 1.0 if smooth[s] else 0.0
+        for i in range(count):
+            lag = sqrt(_squared_lag(points, i, lanes, batch, span))
+            store(out, (i,), load(out, (i,)) + (sill + sill * growth * lag) * exp(0.0 - lag))
+
+
+@lean_kernel
+def fill_lower(
+    points: np.ndarray,
+    lanes: np.ndarray,
+    structures: Structures,
+    constant: float,
+    work: np.ndarray,
+    out: np.ndarray,
+) -> None:
+    """The lower triangle of the points' covariances, in out (points, points)."""
+    for batch in range(len(lanes)):
+        stop = min(LANES * batch + LANES, len(points))
+        _fill(points, stop, lanes, batch, structures, work)
+        for i in range(LANES * batch, stop):
+            lane = np.uint64(i % LANES)
+            for j in range(np.uint64(i + 1)):
+                out[i, j] = work[j, lane] + constant
 
 
 @lean_kernel
@@ -56,70 +101,62 @@ def fill_structure(
 
 
 @lean_kernel
-def mirror(matrix: np.ndarray) -> None:
-    """Copy the upper triangle to the lower."""
-    for first in range(0, len(matrix), 32):
-        for i in range(np.uint64(first), np.uint64(len(matrix))):
-            for j in range(np.uint64(first), np.uint64(min(first + 32, i))):
-                matrix[i, j] = matrix[j, i]
+def pack(lower: np.ndarray, out: np.ndarray) -> None:
+    """A Cholesky factor as `krige` takes it: (columns / 4, rows, 4), with 1 / L on the diagonal."""
+    for i in range(len(lower)):
+        block, lane = np.uint64(i // 4), np.uint64(i % 4)
+        for j in range(np.uint64(i)):
+            # Tiny entries would breed subnormal numbers, which are slow.
+            out[block, j, lane] = lower[i, j] if abs(lower[i, j]) > 1e-15 else 0.0
+        out[block, i, lane] = 1 / lower[i, i]
 
 
 @lean_kernel
 def krige(
     points: np.ndarray,
     lanes: np.ndarray,
-    structures: tuple[np.ndarray, np.ndarray, np.ndarray],
+    structures: Structures,
     constant: float,
     dual: np.ndarray,
     factor: np.ndarray,
     work: np.ndarray,
     out: np.ndarray,
 ) -> None:
-    """out[0] is the kriged mean, and out[1] the variance that the samples explain.
+    """out[0] is the kriged mean less the constant's part, and out[1] the variance explained.
 
-    `factor` is a Cholesky factor in single precision with 1 / L on its diagonal, and zero rows up
-    to a multiple of four. If it has no rows, only the mean is made.
+    With an empty `factor`, only the mean is made.
     """
-    starts, smooth, sills = structures
     for batch in range(len(lanes)):
-        mean = like(lanes, 0.0)
+        _fill(points, len(points), lanes, batch, structures, work)
+        mean, explained = like(out, 0.0), like(out, 0.0)
         for i in range(len(points)):
-            total = like(lanes, constant)
-            for s in range(len(sills)):
-                lag = sqrt(_squared_lag(points, i, lanes, batch, (starts[s], starts[s + 1])))
-                decay = sills[s] * exp(0.0 - lag)
-                total += decay + decay * lag if smooth[s] else decay
-            for column in range(starts[-1], points.shape[1]):
-                total += load(lanes, (batch, column)) * points[i, column]
-            mean += total * dual[i]
-            store(work, (i,), total)
-        explained = like(lanes, 0.0)
-        for i in range(0, len(factor), 4):
-            a, b = load(work, (i,)), load(work, (i + 1,))
-            c, d = load(work, (i + 2,)), load(work, (i + 3,))
-            one, two, three, four = factor[i], factor[i + 1], factor[i + 2], factor[i + 3]
+            mean += like(out, load(work, (i,))) * dual[i]
+        for block in range(len(factor)):
+            i, rows = 4 * block, factor[block]
+            a, b = load(work, (i,)) + constant, load(work, (i + 1,)) + constant
+            c, d = load(work, (i + 2,)) + constant, load(work, (i + 3,)) + constant
             for k in range(np.uint64(i)):
                 known = load(work, (k,))
-                a -= known * one[k]
-                b -= known * two[k]
-                c -= known * three[k]
-                d -= known * four[k]
-            a *= one[i]
-            b = (b - a * two[i]) * two[i + 1]
-            c = (c - a * three[i] - b * three[i + 1]) * three[i + 2]
-            d = (d - a * four[i] - b * four[i + 1] - c * four[i + 2]) * four[i + 3]
+                a -= known * rows[k, 0]
+                b -= known * rows[k, 1]
+                c -= known * rows[k, 2]
+                d -= known * rows[k, 3]
+            a *= rows[i, 0]
+            b = (b - a * rows[i, 1]) * rows[i + 1, 1]
+            c = (c - a * rows[i, 2] - b * rows[i + 1, 2]) * rows[i + 2, 2]
+            d = (d - a * rows[i, 3] - b * rows[i + 1, 3] - c * rows[i + 2, 3]) * rows[i + 3, 3]
             store(work, (i,), a)
             store(work, (i + 1,), b)
             store(work, (i + 2,), c)
             store(work, (i + 3,), d)
-            explained += like(lanes, a * a + b * b + c * c + d * d)
+            explained += like(out, a * a + b * b + c * c + d * d)
         store(out, (0, batch), mean)
         store(out, (1, batch), explained)
 
 
 @inline
 def nearness(squared_lag: Any) -> Any:
-    """A sample's say in the local variance, at a lag in units of its own bandwidth."""
+    """Nearly exp(-squared_lag), but 0 from 8 on."""
     base = 1.0 - squared_lag * (1 / 8)
     base = 0.5 * (base + abs(base))
     fourth = base * base * base * base
@@ -133,7 +170,8 @@ def local_sums(
     """Add the samples' `terms` (samples, k), by their nearness, to out (k, batches, LANES)."""
     for batch in range(len(lanes)):
         for i in range(len(points)):
-            lag = _squared_lag(points, i, lanes, batch, (0, points.shape[1]))
-            weight = nearness(lag * widths[i])
+            lag = _squared_lag(points, i, lanes, batch, (0, points.shape[1])) * widths[i]
+            weight = nearness(lag)
+            weight = where(lag < 7.9, weight, 0.0)
             for k in range(terms.shape[1]):
                 store(out, (k, batch), load(out, (k, batch)) + weight * terms[i, k])

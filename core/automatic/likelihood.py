@@ -12,8 +12,10 @@ from typing import NamedTuple
 
 import numpy as np
 
+from ..lanes import LANES, batches_for
 from .covariance import Covariance, Family
-from .system import Evidence, Matrices, System
+from .kernels import fill_structure, in_lanes
+from .system import Evidence, System, covariances_of
 
 _MOST_STEPS = 40
 _LONGEST_STEP = 1.5
@@ -71,10 +73,11 @@ def shared_trend(covariance: Covariance, blocks: Sequence[Block]) -> np.ndarray:
     A patch starts from it, and so has only its own departure from it to estimate.
     """
     axes = covariance.axes[:, covariance.starts[-1] :]
-    plain = covariance._replace(axes=covariance.axes[:, : covariance.starts[-1]])
     information, sums = np.eye(axes.shape[1]), np.zeros(axes.shape[1])
     for block in blocks if axes.size else ():
-        system = System.settled(Matrices.of(plain, block.inputs, block.gaps).total, block.evidence)
+        system = System.settled(
+            covariances_of(covariance.without_drift, *block[:2]), block.evidence
+        )
         whitened = system.inverse @ (block.inputs @ axes)
         information += whitened.T @ whitened
         sums += system.dual @ (block.inputs @ axes)
@@ -97,19 +100,22 @@ def deviance(family: Family, parameters: np.ndarray, blocks: Sequence[Block]) ->
     value = float(offset @ family.precision @ offset)
     gradient, curvature, updated = 2 * family.precision @ offset, 2 * family.precision, []
     for block in blocks:
-        matrices = Matrices.of(covariance, block.inputs, block.gaps)
-        system = System.of(matrices.total, block.evidence)
+        system = System.of(covariances_of(covariance, block.inputs, block.gaps), block.evidence)
+        points = block.inputs @ covariance.axes
+        filled = np.empty((2, len(points), batches_for(len(points)), LANES))
+        covariances, slopes = filled.reshape(2, len(points), -1)[..., : len(points)]
         precision, dual = system.precision, system.dual
         # For each parameter, with D the covariances' slope: tr(precision D), and D dual.
         traces, moved = np.zeros(len(parameters)), np.zeros((len(dual), len(parameters)))
         for s, each in enumerate(family.structures):
-            traces[each.sill] = np.einsum("ij,ij->", precision, matrices.covariances[s])
-            moved[:, each.sill] = matrices.covariances[s] @ dual
-            points = matrices.points[:, covariance.starts[s] : covariance.starts[s + 1]]
-            by_product = _lag_terms(points, matrices.slopes[s], precision, dual)
+            own = np.ascontiguousarray(points[:, covariance.starts[s] : covariance.starts[s + 1]])
+            fill_structure(own, in_lanes(own), each.smooth, covariance.sills[s], *filled)
+            traces[each.sill] = np.einsum("ij,ij->", precision, covariances)
+            moved[:, each.sill] = covariances @ dual
+            by_product = _lag_terms(own, slopes, precision, dual)
             traces += by_product[0] @ lag_slopes[s]
             moved += by_product[1] @ lag_slopes[s]
-        drift = matrices.points[:, covariance.starts[-1] :]
+        drift = points[:, covariance.starts[-1] :]
         owners = np.eye(len(parameters))[family.drift]
         traces += (drift * (precision @ drift)).sum(axis=0) @ owners
         moved += (drift * (dual @ drift)) @ owners

@@ -2,6 +2,7 @@
 
 from __future__ import annotations
 
+import math
 from dataclasses import dataclass, field, replace
 from functools import cached_property
 
@@ -11,15 +12,14 @@ from ..checks import require_same_dimensions
 from ..distributions import Histogram, cell_weights, choose_cell_size
 from ..grid import Grid
 from ..kriging.targets import LeaveOneOut, Targets
-from ..messages import InputError, note, stage, warn
+from ..messages import InputError, note, stage, tr, warn
 from ..methods.data import Data, Rows, Where
 from ..methods.protocol import Fitted, Method
 from .coding import Coding
 from .holdout import Holdout
 from .prediction import Stacked
 from .predictor import Predictor
-from .recipes import RECIPES
-from .stack import Stack, fit_members, mixture
+from .stack import Stack, fit_members, mixture, scales_of
 from .survey import Survey
 from .warps import Limits, make_tables
 
@@ -38,16 +38,21 @@ class AutomaticMap(Method):
     minimum: float | None = None
     maximum: float | None = None
 
-    uses = frozenset({"errors", "covariates", "classes"})
+    @property
+    def title(self) -> str:
+        return tr("The automatic map")
+
+    @property
+    def uses(self) -> set[str]:
+        return {"errors", "covariates", "classes"}
 
     def _fit(self, data: Data) -> FittedMap:
         survey = self._survey(data)
         present = tuple(range(len(survey.coding.codes)))
-        recipes = [recipe for recipe in RECIPES if present or not recipe.has_covariates]
         with stage(0, 0.7):
-            members = fit_members(recipes, survey, present)
+            members = fit_members(survey, present)
         if data.samples.dimensions == 3 and not survey.coding.isotropic:
-            survey = replace(survey, metric=_flattened(survey.metric, members[2].model[1].axes))
+            survey = replace(survey, metric=_flattened(survey.metric, members[0].covariance.axes))
         holdout = Holdout.of(survey)
         with stage(0.7, 1):
             stack = Stack.of(members, survey, holdout)
@@ -136,30 +141,25 @@ class FittedMap(Fitted):
             return self.left_out()
         shape, coding = covariates.shape[1:], self.origin.coding
         cells, points = points_of(bare, coding.dimensions)
-        covariates = covariates.reshape(len(covariates), int(np.prod(shape)))[:, cells]
+        covariates = covariates.reshape(len(covariates), math.prod(shape))[:, cells]
         inputs = coding.inputs(points, covariates)
         patterns, which = _patterns(coding.gaps(covariates, len(points)))
 
-        members = self.stack.members
-        moments = np.full((2, len(members), int(np.prod(shape))), np.nan)
-        moments[..., cells] = 0
-        choice, weights = (
-            np.zeros(moments.shape[2], int),
-            np.zeros((2, len(patterns), len(members))),
-        )
-        choice[cells] = which
+        members, size = self.stack.members, math.prod(shape)
+        moments, choice = np.full((2, len(members), size), np.nan), np.zeros(size, int)
+        moments[..., cells], choice[cells] = 0, which
+        weights, scales = np.zeros((2, len(patterns), len(members))), []
         for k, present in enumerate(patterns):
             stack, rows = self._stack(present), np.flatnonzero(which == k)
             weights[:, k, : len(stack.members)] = stack.weights.quantiles[0], stack.weights.means[0]
+            scales.append(scales_of(stack.members, len(members)))
             if present not in self._predictors:
                 models = [stack.members[j].model for j in stack.active]
                 self._predictors[present] = self.survey.predictor(models)
-            moments[:, stack.active[:, None], cells[rows]] = self._predictors[present].at(
-                inputs[rows]
-            )
-        return Stacked(
-            mixture(self.survey, members, moments, weights[0], weights[1], choice), shape
-        )
+            found = self._predictors[present].at(inputs[rows])
+            moments[:, stack.active[:, None], cells[rows]] = found
+        mixed = mixture(self.survey, members, moments, weights[0], weights[1], choice)
+        return Stacked(mixed._replace(scales=np.array(scales)), shape)
 
     def left_out(self) -> Stacked:
         """At each sample, from the others, with weights that it had no part in."""
@@ -176,17 +176,15 @@ class FittedMap(Fitted):
 
     def _stack(self, present: Present) -> Stack:
         if present not in self.stacks:
-            coding, members = self.origin.coding, self.stack.members
+            coding = self.origin.coding
             absent = [k for code, k in enumerate(coding.used) if code not in present]
             note(
                 "Where there is no value of {names}, models without it fill in.",
                 names=", ".join(f"“{self.data.covariates[k].name}”" for k in absent),
             )
-            plain = [each for each in members if not each.recipe.has_covariates]
-            others = [each.recipe for each in members[len(plain) :] if present]
             with stage(0, 0):
-                refitted = fit_members(others, self.origin, present)
-                self.stacks[present] = Stack.of(plain + refitted, self.origin, self.holdout)
+                refitted = fit_members(self.origin, present)
+                self.stacks[present] = Stack.of(refitted, self.origin, self.holdout)
         return self.stacks[present]
 
 

@@ -25,7 +25,8 @@ _RUN = 2**14
 class Mixture(NamedTuple):
     """Each place uses the row of the weights that `choice` names."""
 
-    tables: np.ndarray  # (members, knots)
+    tables: np.ndarray  # (scales, knots)
+    scales: np.ndarray  # (choices, members): the rows of `tables`
     centres: np.ndarray  # (places, members), of the scores
     deviations: np.ndarray
     weights: np.ndarray  # (choices, members), for quantiles
@@ -103,10 +104,12 @@ class Stacked:
 @inline
 def _blend(mixture: Mixture, place: int, score: float) -> float:
     total, choice = 0.0, np.uint32(mixture.choice[place])
-    for k in range(len(mixture.tables)):
+    for k in range(mixture.centres.shape[1]):
         if mixture.weights[choice, k] > 0:
             own = mixture.centres[place, k] + score * mixture.deviations[place, k]
-            total += mixture.weights[choice, k] * look_up(mixture.tables, k, own)
+            total += mixture.weights[choice, k] * look_up(
+                mixture.tables, np.uint32(mixture.scales[choice, k]), own
+            )
     return total
 
 
@@ -160,9 +163,11 @@ def _integrate(mixture: Mixture, nodes: np.ndarray, shares: np.ndarray, out: np.
         mean = first = second = 0.0
         for j in range(len(nodes)):
             value = 0.0
-            for k in range(len(mixture.tables)):
+            for k in range(mixture.centres.shape[1]):
+                if mixture.weights[choice, k] + mixture.mean_weights[choice, k] == 0:
+                    continue
                 score = mixture.centres[place, k] + nodes[j] * mixture.deviations[place, k]
-                own = look_up(mixture.tables, k, score)
+                own = look_up(mixture.tables, np.uint32(mixture.scales[choice, k]), score)
                 value += mixture.weights[choice, k] * own
                 own = min(max(own, lowest), highest)
                 mean += shares[j] * mixture.mean_weights[choice, k] * own

@@ -17,7 +17,7 @@ from .solution import Solution
 from .system import Evidence
 
 MOST_DENSE = 800
-PATCH = Neighbourhood(max_count=48, anisotropic=False)
+PATCH = Neighbourhood(max_count=40, anisotropic=False)
 _RUN = 2048  # targets
 _PIECE = 8  # patches
 

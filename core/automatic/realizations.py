@@ -30,17 +30,10 @@ from .method import FittedMap
 from .prediction import to_values
 from .solution import Solved
 from .spool import Spool, Strip
-from .stack import Member
 from .surprises import WOBBLE_SCORES, Noise, draw_errors, draw_parameters, draw_wobbles, drift_terms
-from .system import Matrices, System
+from .system import System, covariances_of
 
 _STRIP = 2**18
-
-
-def pattern_member(fitted: FittedMap) -> Member:
-    """The one whose errors lend the realizations their pattern."""
-    members = fitted.stack.members
-    return next((each for each in members if each.recipe.has_covariates), members[0])
 
 
 @dataclass(frozen=True, eq=False)
@@ -70,7 +63,7 @@ class MapSimulation(Simulation):
             raise InputError("Realizations need a grid.")
         self.fitted, self.where, self.grid, self.ensemble = fitted, where, grid, ensemble
         self.seed, self.mixing, self.size = seed, mixing, size
-        self.member, coordinates = pattern_member(fitted), fitted.data.samples.coordinates
+        self.member, coordinates = fitted.stack.members[0], fitted.data.samples.coordinates
         self.distinct = np.unique(coordinates, axis=0, return_index=True)[1]
         # Made here so that a grid beyond the budget is refused before any work.
         model = self.member.family.variogram(self.member.estimate.parameters)
@@ -117,9 +110,9 @@ class MapSimulation(Simulation):
         if survey.patches is None:
             parameters = draw_parameters(member, survey, noise)
             covariance = member.family.at(parameters)
-            matrices = Matrices.of(covariance, *survey.coded)
-            system = System.settled(matrices.total, evidence)
-            solved = Solved.of(covariance, matrices.points, system)
+            system = System.settled(covariances_of(covariance, *survey.coded), evidence)
+            dual = system.damped(system.squared_errors())[0]
+            solved = Solved.of(covariance, survey.coded[0], system)._replace(dual=dual)
             errors, coefficients = draw_errors(covariance, survey, system, noise, self.size)
             errors -= drift_terms(covariance, survey.coded[0]) @ coefficients
         else:

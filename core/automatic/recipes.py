@@ -24,6 +24,7 @@ class Part:
     smooth: bool
     reach: float
     covariates: Columns = Columns.NONE
+    anisotropic: bool = True
 
 
 @dataclass(frozen=True)
@@ -31,21 +32,30 @@ class Recipe:
     scale: Scale
     parts: tuple[Part, ...]
     drift: Columns = Columns.NONE
-    outlying: float = 0.0
-    anisotropy: float = 0.25
 
     @property
     def has_covariates(self) -> bool:
         return bool(self.drift) or any(part.covariates for part in self.parts)
 
 
-SHORT, LONG = Part(False, 0.15), Part(True, 0.6)
-# Realizations take their texture from the first member, or from the first with covariates.
-RECIPES = (
-    Recipe(Scale.NORMAL_SCORES, (SHORT, LONG)),
-    Recipe(Scale.VALUES, (SHORT, LONG)),
-    Recipe(Scale.POWER, (Part(False, 0.5),)),
-    Recipe(Scale.POWER, (SHORT, LONG), Columns.BOTH),
-    Recipe(Scale.VALUES, (SHORT, Part(True, 0.6, Columns.STANDARD)), Columns.STANDARD),
-    Recipe(Scale.NORMAL_SCORES, (SHORT, LONG, Part(True, 0, Columns.RANK)), Columns.STANDARD),
+_SHORT, _LONG = Part(False, 0.15), Part(True, 0.6)
+# The member with the fewest parameters, which the fewest samples can support.
+_SIMPLE = Recipe(Scale.POWER, (Part(False, 0.5, anisotropic=False),))
+_PLAIN = (
+    Recipe(Scale.NORMAL_SCORES, (_SHORT, _LONG)),
+    Recipe(Scale.VALUES, (_SHORT, _LONG)),
+    Recipe(Scale.POWER, (Part(True, 0.06), Part(False, 0.8))),
 )
+_WITH_COVARIATES = (
+    Recipe(Scale.POWER, (_SHORT, _LONG), Columns.BOTH),
+    Recipe(Scale.VALUES, (_SHORT, Part(True, 0.6, Columns.STANDARD)), Columns.STANDARD),
+    Recipe(Scale.NORMAL_SCORES, (_SHORT, Part(True, 0.6, Columns.STANDARD)), Columns.STANDARD),
+    Recipe(Scale.NORMAL_SCORES, (_SHORT, _LONG, Part(True, 0, Columns.RANK)), Columns.STANDARD),
+)
+
+
+def recipes(covariates: bool, large: bool) -> tuple[Recipe, ...]:
+    """The first is purely spatial but for its drift, and lends realizations their pattern."""
+    if covariates:
+        return (*_WITH_COVARIATES, _PLAIN[2] if large else _SIMPLE)
+    return _PLAIN if large else (*_PLAIN, _SIMPLE)

@@ -13,7 +13,7 @@ from ..messages import note, warn
 from ..methods.data import Places
 from ..simulation.ensemble import Ensemble, Simulation
 from .method import FittedMap
-from .realizations import MapSimulation, pattern_member
+from .realizations import MapSimulation
 from .system import truncated
 
 # The fields that share a variogram. A large survey leaves no doubt of it, and fills the lanes.
@@ -72,7 +72,7 @@ def error_correlations(maps: Sequence[FittedMap]) -> np.ndarray:
 
 
 def _errors_by_place(fitted: FittedMap) -> dict[bytes, float]:
-    survey, model = fitted.survey, pattern_member(fitted).model
+    survey, model = fitted.survey, fitted.stack.members[0].model
     rows = np.lexsort(fitted.data.samples.coordinates.T)
     rows = rows[np.argsort(np.abs(survey.places[rows]).max(axis=1), kind="stable")[:_MOST_SHARED]]
     (mean,), (variance,) = survey.predictor([model]).left_out(rows)

@@ -11,44 +11,69 @@ from scipy.spatial.distance import cdist
 from ..compiled import lean_kernel
 from ..lanes import LANES, aligned
 from .covariance import MEAN_VARIANCE, Covariance
-from .kernels import from_lanes, in_lanes, krige, local_sums, nearness
-from .system import Evidence, Matrices, System
+from .kernels import from_lanes, in_lanes, krige, local_sums, nearness, pack
+from .system import Evidence, System, covariances_of
 
 # The local variance rests on about this many samples, and on the global one as if on so many more.
 _NEIGHBOURS, _GLOBAL = 15, 6.0
+# With no pivot below this share of the total variance, single precision gives four digits.
+_SINGLE_PIVOT = 1e-3
 
 
 class Solved(NamedTuple):
-    """What predicting needs of one member."""
+    """What predicting needs of one member. `points` and `factor` are in the precision it needs."""
 
     covariance: Covariance
+    centre: np.ndarray
     points: np.ndarray
     dual: np.ndarray
     factor: np.ndarray
 
     @classmethod
-    def of(cls, covariance: Covariance, points: np.ndarray, system: System) -> Solved:
-        count = len(points)
-        factor = np.zeros((count + -count % 4,) * 2, np.float32)
-        # Tiny entries would breed subnormal numbers, which are slow.
-        factor[:count, :count] = np.where(np.abs(system.factor) < 1e-15, 0, system.factor)
-        factor[range(count), range(count)] = 1 / system.factor.diagonal()
-        return cls(covariance, points, system.dual, factor)
+    def of(cls, covariance: Covariance, inputs: np.ndarray, system: System) -> Solved:
+        points, blocks = inputs @ covariance.axes, -(-len(inputs) // 4)
+        centre = points.mean(axis=0)
+        centre[covariance.starts[-1] :] = 0
+        points -= centre
+        least = system.factor.diagonal().min() ** 2 / (MEAN_VARIANCE + covariance.sills.sum())
+        dtype = np.float32 if least > _SINGLE_PIVOT and np.abs(points).max() < 1e3 else np.float64
+        factor = np.zeros((blocks, 4 * blocks, 4), dtype)
+        pack(system.factor, factor)
+        return cls(covariance, centre, points.astype(dtype), system.dual, factor)
 
     def at(self, inputs: np.ndarray, variance: bool = True) -> tuple[np.ndarray, np.ndarray]:
         """The mean of a new score, and its variance, or else that of the prior."""
-        covariance = self.covariance
-        targets = inputs @ covariance.axes
-        lanes = in_lanes(targets)
-        work = aligned((len(self.points) + 4,), np.float32, zeroed=True)
+        covariance, dtype = self.covariance, self.points.dtype
+        targets = inputs @ covariance.axes - self.centre
+        lanes = in_lanes(targets, dtype)
+        work = aligned((len(self.points) + 4,), dtype, zeroed=True)
         out = np.empty((2, len(lanes), LANES))
-        structures = (covariance.starts, covariance.smooth, covariance.sills)
         factor = self.factor if variance else self.factor[:0]
-        krige(self.points, lanes, structures, MEAN_VARIANCE, self.dual, factor, work, out)
+        krige(
+            self.points, lanes, covariance.structures, MEAN_VARIANCE, self.dual, factor, work, out
+        )
         mean, explained = from_lanes(out, len(inputs))
+        mean += MEAN_VARIANCE * self.dual.sum() + inputs @ covariance.trend
         drift = (targets[:, covariance.starts[-1] :] ** 2).sum(axis=1)
         unknown = MEAN_VARIANCE + covariance.sills.sum() + drift - explained
-        return mean + inputs @ covariance.trend, np.maximum(unknown, 0) + covariance.nugget
+        return mean, np.maximum(unknown, 0) + covariance.nugget
+
+
+class Spread(NamedTuple):
+    """Terms (samples, k) that each fade around their sample, by `widths` times the squared lag."""
+
+    places: np.ndarray
+    widths: np.ndarray
+    terms: np.ndarray
+
+    @classmethod
+    def of(cls, *arrays: np.ndarray) -> Spread:
+        return cls(*(np.ascontiguousarray(each, np.float32) for each in arrays))
+
+    def at(self, lanes: np.ndarray, count: int) -> np.ndarray:
+        out = np.zeros((self.terms.shape[1], len(lanes), LANES), np.float32)
+        local_sums(*self, lanes, out)
+        return from_lanes(out, count)
 
 
 class Solution:
@@ -67,36 +92,39 @@ class Solution:
         places = inputs @ metric - self.centre
         lags = cdist(places, places, "sqeuclidean")
         rank = min(_NEIGHBOURS, len(places) - 1)
-        widths = 1 / np.maximum(np.partition(lags, rank, axis=1)[:, rank], 1e-14)
-        self.places, self.widths = places.astype(np.float32), widths.astype(np.float32)
-        self.members, squares = [], []
+        closest = np.maximum(np.partition(lags, rank, axis=1)[:, : rank + 1], 1e-14)
+        widths = 1 / closest[:, rank]
+        self.members = []
+        squares, peaks = np.ones((2, len(covariances) + 1, len(places)))
         # (2, members, samples): the mean and variance of each sample's score, from the others.
         self.left_out = np.empty((2, len(covariances), len(places)))
         for k, (covariance, known) in enumerate(zip(covariances, evidence)):
-            matrices, trend = Matrices.of(covariance, inputs, gaps), inputs @ covariance.trend
-            system = System.settled(matrices.total, known.less(trend))
-            squares.append(system.squared_errors())
-            dual, means = system.damped(squares[k], covariance.outlying)
-            self.members.append(Solved.of(covariance, matrices.points, system)._replace(dual=dual))
+            trend = inputs @ covariance.trend
+            system = System.settled(covariances_of(covariance, inputs, gaps), known.less(trend))
+            squares[k] = system.squared_errors()
+            dual, means, added = system.damped(squares[k])
+            self.members.append(Solved.of(covariance, inputs, system)._replace(dual=dual))
+            noise = covariance.nugget + gaps @ covariance.gap_noise + known.noise
+            peaks[k] = (added > 0) * ((noise + added) * dual - noise * system.dual)
             if leave_out:
                 self.left_out[:, k] = means + trend, system.left_out()[1]
                 censored, variance = known.censored, self.left_out[1, k]
                 _scale(system.precision, system.dual, squares[k], censored, lags, widths, variance)
-        self.terms = np.column_stack([*squares, np.ones(len(places))]).astype(np.float32)
-        self.overall = np.array(
-            [(each.sum() + _GLOBAL) / (len(each) + _GLOBAL) for each in squares]
-        )
+        self.squares = Spread.of(places, widths, squares.T)
+        self.overall = (squares[:-1].sum(axis=1, keepdims=True) + _GLOBAL) / (len(places) + _GLOBAL)
+        # An outlier gets back what damping took from it, but only short of its nearest neighbour.
+        rows = np.flatnonzero(peaks[:-1].any(axis=0))
+        nearest = np.partition(closest[rows], 1, axis=1)[:, 1]
+        self.peaks = Spread.of(places[rows], 8 / nearest, peaks[:-1, rows].T)
 
     def at(self, inputs: np.ndarray, local: bool = True) -> np.ndarray:
         """(2, members, targets): the mean and variance of a new score."""
         result = np.stack([member.at(inputs) for member in self.members], axis=1)
-        if not local:
-            return result
         lanes = in_lanes(inputs @ self.metric - self.centre, np.float32)
-        out = np.zeros((self.terms.shape[1], len(lanes), LANES), np.float32)
-        local_sums(self.places, self.widths, self.terms, lanes, out)
-        sums = from_lanes(out, len(inputs))
-        result[1] *= (sums[:-1] + _GLOBAL * self.overall[:, None]) / (sums[-1] + _GLOBAL)
+        if local:
+            sums = self.squares.at(lanes, len(inputs))
+            result[0] += self.peaks.at(lanes, len(inputs))
+            result[1] *= (sums[:-1] + _GLOBAL * self.overall) / (sums[-1] + _GLOBAL)
         return result
 
 

@@ -13,7 +13,7 @@ from .covariance import Covariance, Family
 from .holdout import Holdout
 from .likelihood import Estimate, estimate, shared_trend
 from .prediction import Mixture
-from .recipes import Recipe
+from .recipes import Recipe, recipes
 from .survey import Survey
 from .warps import Scale
 from .weights import Weights, weigh
@@ -41,14 +41,13 @@ class Member:
         return self.recipe.scale, self.covariance
 
 
-def fit_members(
-    recipes: Sequence[Recipe], survey: Survey, present: tuple[int, ...]
-) -> list[Member]:
+def fit_members(survey: Survey, present: tuple[int, ...]) -> list[Member]:
+    chosen = recipes(bool(present), survey.patches is not None)
     _ = survey.fitted_rows, survey.evidence, survey.coded  # made once, before the threads ask
     members = []
-    for member in parallel_map(lambda recipe: Member.fit(recipe, survey, present), recipes):
+    for member in parallel_map(lambda recipe: Member.fit(recipe, survey, present), chosen):
         members.append(member)
-        progress(len(members) / len(recipes))
+        progress(len(members) / len(chosen))
     return members
 
 
@@ -77,6 +76,12 @@ class Stack:
         return np.flatnonzero(self.weights.quantiles[0] + self.weights.means[0])
 
 
+def scales_of(members: Sequence[Member], count: int) -> np.ndarray:
+    """Their rows in a mixture's tables, padded to `count`."""
+    scales = [list(Scale).index(member.recipe.scale) for member in members]
+    return np.array(scales + [0] * (count - len(scales)), np.int32)
+
+
 def mixture(
     survey: Survey,
     members: Sequence[Member],
@@ -87,7 +92,8 @@ def mixture(
 ) -> Mixture:
     """From the scores' means and variances (2, members, places)."""
     return Mixture(
-        np.array([survey.tables[member.recipe.scale] for member in members]),
+        np.array([survey.tables[scale] for scale in Scale]),
+        np.tile(scales_of(members, moments.shape[1]), (len(weights), 1)),
         np.ascontiguousarray(moments[0].T),
         np.ascontiguousarray(np.sqrt(moments[1].T)),
         np.ascontiguousarray(weights),

@@ -11,7 +11,8 @@ from scipy.special import ndtr
 from .covariance import MEAN_VARIANCE, Covariance
 from .stack import Member
 from .survey import Survey
-from .system import Matrices, System
+from .system import System, covariances_of
+from .triangles import cholesky
 
 _CANDIDATES = 6
 WOBBLE_SCORES = np.linspace(-2.5, 2.5, 41)
@@ -47,11 +48,11 @@ def draw_parameters(member: Member, survey: Survey, noise: Noise) -> np.ndarray:
     candidates = estimate.parameters + np.clip(steps @ estimate.spread.T, -4, 4)
     (block,) = survey.blocks(member.recipe.scale)
     evidence = System.settled(
-        Matrices.of(member.model[1], *block[:2]).total, block.evidence
+        covariances_of(member.covariance, *block[:2]), block.evidence
     ).evidence
     logs = (steps**2).sum(axis=1) / 2
     for k, parameters in enumerate(candidates):
-        system = System.of(Matrices.of(family.at(parameters), *block[:2]).total, evidence)
+        system = System.of(covariances_of(family.at(parameters), *block[:2]), evidence)
         offset = parameters - family.means
         logs[k] -= (system.deviance() + offset @ family.precision @ offset) / 2
     gumbel = -np.log(-np.log(ndtr(noise.normals(Use.CHOICE, _CANDIDATES, 1)[:, 0])))
@@ -68,10 +69,9 @@ def draw_errors(
     (inputs, gaps), known = survey.coded, system.evidence.noise[:, None]
     order = np.argsort(np.lexsort(inputs.T))
     terms = drift_terms(covariance, inputs)
-    structured = covariance._replace(axes=covariance.axes[:, : covariance.starts[-1]])
-    matrix = Matrices.of(structured, inputs, gaps).total - MEAN_VARIANCE
     rows = np.argsort(order)
-    factor = np.linalg.cholesky(matrix[np.ix_(rows, rows)])
+    matrix = covariances_of(covariance.without_drift, inputs[rows], gaps[rows], 0.0)
+    factor = cholesky(matrix, np.zeros(len(rows)))
     field = (factor @ noise.normals(Use.SAMPLES, len(inputs), count))[order]
     coefficients = noise.normals(Use.DRIFT, terms.shape[1], count)
     misread = np.sqrt(known) * noise.normals(Use.NOISE, len(inputs), count)[order]

@@ -9,20 +9,20 @@ from __future__ import annotations
 
 from dataclasses import dataclass, replace
 from functools import cached_property
-from typing import NamedTuple
 
 import numpy as np
-from scipy.linalg import lapack
 from scipy.special import log_ndtr
 
-from ..lanes import LANES
+from ..lanes import aligned
 from ..methods.data import Data
 from .covariance import MEAN_VARIANCE, Covariance
-from .kernels import fill_structure, in_lanes, mirror
+from .kernels import fill_lower, in_lanes
+from .triangles import cholesky, gram, invert
 from .warps import Limits, to_scores
 
 _DAMPING = 0.7
 _MOST_SWEEPS = 12
+_OUTLYING = 2.0  # in left-out deviations
 
 
 @dataclass(frozen=True, eq=False)
@@ -77,29 +77,15 @@ def truncated(lower: np.ndarray, upper: np.ndarray) -> tuple[np.ndarray, np.ndar
     return mass, sign * mean, np.clip(1 + low * left - high * right - mean**2, 1e-8, 1 - 1e-6)
 
 
-class Matrices(NamedTuple):
-    """The samples in a covariance's own columns, and each structure's matrix and its slopes."""
-
-    points: np.ndarray
-    total: np.ndarray
-    covariances: list[np.ndarray]
-    slopes: list[np.ndarray]
-
-    @classmethod
-    def of(cls, covariance: Covariance, inputs: np.ndarray, gaps: np.ndarray) -> Matrices:
-        points, starts, count = inputs @ covariance.axes, covariance.starts, len(inputs)
-        drift = points[:, starts[-1] :]
-        total = drift @ drift.T if drift.size else np.zeros((count, count))
-        total += MEAN_VARIANCE
-        total.flat[:: count + 1] += covariance.nugget + gaps @ covariance.gap_noise
-        filled = np.empty((2, len(covariance.sills), count, -(-count // LANES), LANES))
-        for s, (smooth, sill) in enumerate(zip(covariance.smooth, covariance.sills)):
-            own = np.ascontiguousarray(points[:, starts[s] : starts[s + 1]])
-            fill_structure(own, in_lanes(own), smooth, sill, filled[0, s], filled[1, s])
-        covariances, slopes = filled.reshape(*filled.shape[:3], -1)[..., :count]
-        for each in covariances:
-            total += each
-        return cls(points, total, list(covariances), list(slopes))
+def covariances_of(
+    covariance: Covariance, inputs: np.ndarray, gaps: np.ndarray, constant: float = MEAN_VARIANCE
+) -> np.ndarray:
+    """Among the samples. Only the lower triangle is filled."""
+    points, matrix = inputs @ covariance.axes, np.empty((len(inputs), len(inputs)))
+    work = aligned((len(inputs),), float)
+    fill_lower(points, in_lanes(points), covariance.structures, constant, work, matrix)
+    matrix.flat[:: len(inputs) + 1] += covariance.nugget + gaps @ covariance.gap_noise
+    return matrix
 
 
 @dataclass(frozen=True, eq=False)
@@ -114,20 +100,14 @@ class System:
 
     @classmethod
     def of(cls, covariances: np.ndarray, evidence: Evidence) -> System:
-        matrix = covariances.copy()
-        matrix.flat[:: len(matrix) + 1] += evidence.noise
-        factor, failed = lapack.dpotrf(matrix.T, lower=True, overwrite_a=True)
-        if failed:
-            raise np.linalg.LinAlgError("The covariances are not positive definite.")
-        inverse = lapack.dtrtri(factor, lower=True)[0]
+        factor = cholesky(covariances, evidence.noise)
+        inverse = invert(factor)
         diagonal = np.einsum("ij,ij->j", inverse, inverse)
         return cls(evidence, factor, inverse, diagonal, inverse @ evidence.scores @ inverse)
 
     @cached_property
     def precision(self) -> np.ndarray:
-        precision = lapack.dlauum(self.inverse, lower=True)[0].T
-        mirror(precision)
-        return np.asarray(precision)
+        return gram(self.inverse)
 
     @classmethod
     def settled(cls, covariances: np.ndarray, evidence: Evidence) -> System:
@@ -147,17 +127,17 @@ class System:
         mean = evidence.scores - self.dual * variance
         return mean, np.maximum(variance - evidence.noise * evidence.censored, 1e-9)
 
-    def damped(self, squares: np.ndarray, limit: float) -> tuple[np.ndarray, np.ndarray]:
-        """The dual and the left-out means, once outliers have been given more noise."""
-        dual, diagonal = self.dual, self.diagonal
-        rows = np.flatnonzero((squares > limit**2) & ~self.evidence.censored) if limit else ()
+    def damped(self, squares: np.ndarray) -> tuple[np.ndarray, np.ndarray, np.ndarray]:
+        """The dual and the left-out means once outliers have more noise, and that noise."""
+        dual, diagonal, added = self.dual, self.diagonal, np.zeros(len(squares))
+        rows = np.flatnonzero((squares > _OUTLYING**2) & ~self.evidence.censored)
         if len(rows):
-            noise = (np.sqrt(squares[rows]) / limit - 1 + 1e-12) / diagonal[rows]
+            added[rows] = (np.sqrt(squares[rows]) / _OUTLYING - 1 + 1e-12) / diagonal[rows]
             columns = self.inverse.T @ self.inverse[:, rows]
-            gains = np.linalg.solve(columns[rows] + np.diag(1 / noise), columns.T)
+            gains = np.linalg.solve(columns[rows] + np.diag(1 / added[rows]), columns.T)
             dual = dual - self.dual[rows] @ gains
             diagonal = diagonal - np.einsum("ij,ji->i", columns, gains)
-        return dual, self.evidence.scores - dual / diagonal
+        return dual, self.evidence.scores - dual / diagonal, added
 
     def _cut(self) -> tuple[np.ndarray, ...]:
         """Of the censored samples: the left-out mean and deviation, and `truncated` of those."""

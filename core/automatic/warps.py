@@ -7,6 +7,7 @@ from __future__ import annotations
 
 from dataclasses import dataclass
 from enum import Enum
+from typing import Any
 
 import numpy as np
 from scipy.ndimage import gaussian_filter1d
@@ -30,11 +31,11 @@ class Scale(Enum):
 
 
 @inline
-def look_up(tables: np.ndarray, member: int, score: float) -> float:
+def look_up(tables: np.ndarray, scale: Any, score: float) -> float:
     position = (score + REACH) * STEPS
     index = np.uint32(min(max(position, 0.0), 2 * REACH * STEPS - 1))
-    start = tables[member, index]
-    return float(start + (position - index) * (tables[member, index + np.uint32(1)] - start))
+    start = tables[scale, index]
+    return float(start + (position - index) * (tables[scale, index + np.uint32(1)] - start))
 
 
 def to_scores(table: np.ndarray, values: np.ndarray) -> np.ndarray:

@@ -18,6 +18,9 @@ from .warps import look_up
 
 _LEVELS = (np.arange(16) + 0.5) / 16
 _CANDIDATES = 600
+# At 1.5, squared errors would count as a normal likelihood does. Members err much alike, so the
+# differences of their losses are surer than that.
+_SHARPNESS = 4.0
 _NEGLIGIBLE = 0.02  # a member with less is not worth its time
 
 
@@ -31,7 +34,7 @@ class Weights:
 
 def weigh(members: Mixture, values: np.ndarray, bounds: tuple[np.ndarray, np.ndarray]) -> Weights:
     """From each member's prediction of samples that it did not see."""
-    count, candidates = len(members.tables), _candidates(len(members.tables))
+    count, candidates = members.centres.shape[1], _candidates(members.centres.shape[1])
     alone = [
         Stacked(members._replace(weights=row[None], mean_weights=row[None]), values.shape)
         for row in np.eye(count)
@@ -41,21 +44,17 @@ def weigh(members: Mixture, values: np.ndarray, bounds: tuple[np.ndarray, np.nda
     crps = np.zeros((len(values), len(candidates)))
     _add_crps(members, scores, np.ascontiguousarray(candidates.T), *bounds, crps)
     squares = (means.T @ candidates.T - values[:, None]) ** 2
-    # For normal errors, these powers make each loss count as a likelihood would.
-    return Weights(_average(candidates, crps, CP), _average(candidates, squares, MP))
-
-
-CP, MP, ALPHA = 1.5, 1.5, 1.0
+    return Weights(_average(candidates, crps), _average(candidates, squares))
 
 
 @cache
 def _candidates(members: int) -> np.ndarray:
     """Spread evenly over all weights that sum to one, and alike for every member."""
-    drawn = np.random.RandomState(0).dirichlet(np.full(members, ALPHA), _CANDIDATES // members)
+    drawn = np.random.RandomState(0).dirichlet(np.ones(members), _CANDIDATES // members)
     return np.vstack([np.roll(drawn, shift, axis=1) for shift in range(members)])
 
 
-def _average(candidates: np.ndarray, losses: np.ndarray, power: float) -> np.ndarray:
+def _average(candidates: np.ndarray, losses: np.ndarray) -> np.ndarray:
     losses = losses / (losses.mean() or 1.0) + 1e-12
     totals = losses.sum(axis=0)
     # Where a few samples make most of the loss, there is no more evidence than those few.
@@ -64,7 +63,7 @@ def _average(candidates: np.ndarray, losses: np.ndarray, power: float) -> np.nda
     squares = typical @ typical - np.append(0, typical**2)
     effective = np.clip(sums**2 / np.maximum(squares, 1e-30), 1, len(losses))
     logs = np.log(np.maximum(np.vstack([totals, totals - losses]), 1e-12))
-    chances = np.exp(-power * effective[:, None] * (logs - logs.min(axis=1, keepdims=True)))
+    chances = np.exp(-_SHARPNESS * effective[:, None] * (logs - logs.min(axis=1, keepdims=True)))
     weights = chances @ candidates / chances.sum(axis=1, keepdims=True)
     weights[weights < _NEGLIGIBLE] = 0
     return np.asarray(weights / weights.sum(axis=1, keepdims=True))
@@ -85,7 +84,7 @@ def _add_crps(
         for j in range(len(_LEVELS)):
             blended[:] = 0.0
             for k in range(len(candidates)):
-                value = look_up(members.tables, k, scores[i, j, k])
+                value = look_up(members.tables, members.scales[0, k], scores[i, j, k])
                 for c in range(len(blended)):
                     blended[c] += value * candidates[k, c]
             level, low, high = _LEVELS[j], lower[i], upper[i]
