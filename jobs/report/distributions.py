@@ -29,7 +29,7 @@ def report_cell_sizes(
         axes.axhline(data.samples.mean, color=_GREY, linestyle="--", label=tr("Equal weights"))
         axes.plot(sizes, means, marker="o", markersize=3, label=tr("Declustered"))
         axes.plot(size, mean, "o", markersize=9, label=tr("Used: {size:.4g}", size=size))
-        axes.set(xlabel=tr("Cell size"), ylabel=tr("Mean of {field}", field=data.field))
+        axes.set(xlabel=tr("Cell size"), ylabel=report.with_unit(tr("Mean of {field}", field=data.field)))
         axes.set_xlim(left=0)
         axes.grid()
         axes.legend()
@@ -67,7 +67,7 @@ def report_weights(report: Report, data: Survey, weighted: Samples) -> None:
         places.ticklabel_format(style="plain")
         for name, curve, colour in zip(versions, curves, (_GREY, "C0")):
             cumulative.plot(curve, levels, color=colour, label=name)
-        cumulative.set(xlabel=data.field, ylabel=tr("Share at or below"), ylim=(0, 1))
+        cumulative.set(xlabel=report.with_unit(data.field), ylabel=tr("Share at or below"), ylim=(0, 1))
         cumulative.grid()
         cumulative.legend(loc="lower right")
 
@@ -92,11 +92,11 @@ def report_scores(report: Report, data: Survey, scores: np.ndarray, histogram: H
         before, transform, after = figure.subplots(1, 3)
         bars = {"weights": samples.weights, "edgecolor": "white", "linewidth": 0.5}
         before.hist(samples.values, 20, **bars)
-        before.set(xlabel=data.field, ylabel=tr("Declustered share"))
+        before.set(xlabel=report.with_unit(data.field), ylabel=tr("Declustered share"))
         step = -(-len(samples) // _MOST_POINTS)
         transform.plot(line, values, color=_GREY, linewidth=1)
         transform.plot(scores[::step], samples.values[::step], ".", markersize=3)
-        transform.set(xlabel=tr("Normal score"), ylabel=data.field)
+        transform.set(xlabel=tr("Normal score"), ylabel=report.with_unit(data.field))
         transform.grid()
         after.hist(scores, np.linspace(-4, 4, 17), **bars)
         after.plot(line, 0.5 * np.exp(-(line**2) / 2) / np.sqrt(2 * np.pi), color="C1")

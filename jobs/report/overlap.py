@@ -50,7 +50,7 @@ def report_overlap(
                 label=name[:30],
             )
         right.set_xticks(range(len(cells)), [f"{area:.2f}" for area in areas[cells]])
-        right.set(xlabel=tr("Overlap in the cell"), ylabel=field)
+        right.set(xlabel=tr("Overlap in the cell"), ylabel=report.with_unit(field))
         right.legend(loc="upper left", bbox_to_anchor=(1, 1))
 
     caption = tr(

@@ -48,6 +48,12 @@ class Report:
         """Name the samples that the report is about, for its summary table and its maps."""
         self._data, self.unit = data, data.unit or self.unit
 
+    def with_unit(self, name: str) -> str:
+        """For the label of an axis. A field's own name may state the unit already."""
+        if not self.unit or any(f"{mark}{self.unit}" in name for mark in "(["):
+            return name
+        return tr("{name} ({unit})", name=name, unit=self.unit)
+
     def heading(self, text: str) -> None:
         self._blocks.append(("heading", text))
 

@@ -107,9 +107,9 @@ def report_histogram(report: Report, found: Reproduction, wanted: Expectations, 
             label = tr("Declustered samples")
             cdf.plot(wanted.histogram.quantile(LEVELS), LEVELS, "--", color="black", label=label)
             means.axvline(wanted.samples.mean, linestyle="--", color="black")
-        cdf.set(xlabel=field, ylabel=tr("Share at or below"), ylim=(0, 1))
+        cdf.set(xlabel=report.with_unit(field), ylabel=tr("Share at or below"), ylim=(0, 1))
         cdf.legend(loc="lower right")
-        means.set(xlabel=tr("Mean of a realization"), ylabel=tr("Realizations"))
+        means.set(xlabel=report.with_unit(tr("Mean of a realization")), ylabel=tr("Realizations"))
         means.locator_params(axis="y", integer=True)
 
     caption = tr(

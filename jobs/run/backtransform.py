@@ -18,7 +18,7 @@ _NO_SCORE = 10.0  # a standard normal value passes it once in 1e23 draws
 
 @job
 def run(outputs: Outputs, input: SentRaster, transform_file: str) -> None:
-    field, histogram = read_transform(transform_file)
+    field, histogram, unit = read_transform(transform_file)
     with inputs.InputRaster(input) as raster:
         kind = raster.facts.get("format")
         if kind == DISTRIBUTION:
@@ -42,7 +42,8 @@ def run(outputs: Outputs, input: SentRaster, transform_file: str) -> None:
                 )
             return {"OUTPUT": back_transform(scores, histogram)}
 
-        outputs.facts["field"] = field
+        outputs.inherit(raster)
+        outputs.facts["field"], outputs.report.unit = field, unit
         if "cutoff" in raster.facts:
             outputs.facts["cutoff"] = float(back_transform(raster.facts["cutoff"], histogram))
         name = tr("{field}: back-transformed", field=field)

@@ -33,6 +33,7 @@ def run(
 ) -> dict[str, float]:
     report = outputs.report
     with inputs.UncertaintyRaster(input, (REALIZATIONS,)) as stack:
+        outputs.inherit(stack)
         grid, axes = stack.site.grid, GridAxis.all_of(stack.site.grid)
         if not axes:
             raise InputError("“{layer}” has only one cell, so it has no pattern.", layer=stack.name)

@@ -33,7 +33,7 @@ def run(outputs: Outputs, samples: SentLayer, tails: TailOptions) -> None:
     name = tr("{field}: normal scores", field=data.field)
     outputs.features("OUTPUT", name, {"score": data.per_row(scores)}, "score")
     if outputs.wants("OUTPUT_TRANSFORM"):
-        write_transform(outputs.path("OUTPUT_TRANSFORM"), data.field, histogram)
+        write_transform(outputs.path("OUTPUT_TRANSFORM"), data.field, histogram, data.unit)
     outputs.report.about(data)
     if outputs.report.wanted:
         report_scores(outputs.report, data, scores, histogram)

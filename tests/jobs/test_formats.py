@@ -80,7 +80,7 @@ def test_every_kind_of_version_1_model_opens_whole(kind, built):
 
 
 def test_a_version_1_transform_opens_and_a_newer_one_is_refused(tmp_path):
-    field, histogram = read_transform(str(FORMATS / "transform-1.json"))
+    field, histogram, _ = read_transform(str(FORMATS / "transform-1.json"))
     assert field == "lead" and histogram.quantile(0.75) == 7
     (tmp_path / "t.json").write_text('{"format": "indikrig-transform", "version": 2}')
     with pytest.raises(InputError, match="t.json has format version 2"):

@@ -71,7 +71,8 @@ def report_variogram(
         require_pairs([variogram for panel in panels for variogram in panel.variograms], sweeps)
     report.heading(tr("Variogram"))
     report.verdict(tr("Model: {model}", model=model.text()))
-    quantity = quantity_name(data.field, transform, drift is not None)
+    field = data.field if transform == "normal score" else report.with_unit(data.field)
+    quantity = quantity_name(field, transform, drift is not None)
     plot_panels(report, data, panels, tr("Variogram: {quantity}", quantity=quantity))
 
 
