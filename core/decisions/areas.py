@@ -14,7 +14,8 @@ from ..messages import InputError
 
 _DOUBT = 0.2
 _SHARE_OF_SITE, _SHARE_OF_EXCEEDING, _FEWEST_CELLS = 1 / 400, 1 / 50, 4
-_WIDTH_PER_SIDE, _LEAST_WIDTH = {False: 0.5, True: 0.9}, 0.7
+_WIDTH_PER_SIDE, _LEAST_WIDTH = 0.3, 0.7
+_WIDENING, _ADDED_COST = {False: 1.7, True: 3.3}, 0.03
 _SCORES, _LEAST_VARIANCE = 100, 0.02
 
 
@@ -87,12 +88,27 @@ def smallest_area(mapped: float, exceeding: float, cell: float) -> float:
     return max(area, min(_FEWEST_CELLS * cell, _SHARE_OF_SITE * 4 * mapped))
 
 
-def smoothing_width(area_in_cells: float, counted: bool) -> float:
-    """The filter's deviation, in cells, that evens out detail below this area.
+def narrowest_width(area_in_cells: float) -> float:
+    """The filter's deviation, in cells, that just evens out detail far below this area."""
+    return max(_WIDTH_PER_SIDE * math.sqrt(area_in_cells), _LEAST_WIDTH)
 
-    Chances that were `counted` in realizations are noisy, and get a wider one.
+
+def affordable_width(
+    chance: np.ndarray, variance: np.ndarray | None, level: float, narrowest: float
+) -> float:
+    """The widest smoothing that hardly adds to the expected cost of wrong classes.
+
+    Broad features bear much of it, which steadies their outline. Small, clear ones bear little.
+    Chances that were counted in realizations, and so have a `variance`, may get more.
     """
-    return max(_WIDTH_PER_SIDE[counted] * math.sqrt(area_in_cells), _LEAST_WIDTH)
+    widths = narrowest * np.linspace(1, _WIDENING[variance is not None], 5)
+    costs = []
+    for width in widths:
+        above = margin(chance, variance, level, width) > 0
+        costs.append(np.nansum(np.where(above, (1 - chance) * level, chance * (1 - level))))
+    # Where the cost is the same throughout, as on clean land, the narrowest serves.
+    rising = np.maximum.accumulate(costs) + 1e-9 * np.arange(len(costs))
+    return float(np.interp((1 + _ADDED_COST) * costs[0], rising, widths))
 
 
 def score_variance(values: np.ndarray, typical: np.ndarray) -> np.ndarray:
@@ -103,17 +119,8 @@ def score_variance(values: np.ndarray, typical: np.ndarray) -> np.ndarray:
     return scores.var(axis=0)
 
 
-def trust(variance: np.ndarray, width: float) -> np.ndarray:
-    """Weights for `margin` from `score_variance`: 1, and more in the dips around samples.
-
-    The realizations agree there whatever the seed, so an outline that leans on them moves less.
-    """
-    variance = np.nan_to_num(variance).astype(float) + _LEAST_VARIANCE
-    return ndimage.grey_closing(variance, int(3 * width) | 1) / variance
-
-
 def margin(
-    chance: np.ndarray, level: float, width: float, weights: np.ndarray | float = 1.0
+    chance: np.ndarray, variance: np.ndarray | None, level: float, width: float
 ) -> np.ndarray:
     """A smooth surface that is positive where the chances around are above `level`.
 
@@ -123,7 +130,7 @@ def margin(
     known = np.isfinite(chance)
     reach = min(level, 1 - level)
     excess = np.where(known, np.clip(chance - level, -reach, reach), 0.0)
-    weights = known * weights
+    weights = known * (1.0 if variance is None else _trust(variance, width))
     total = ndimage.gaussian_filter(weights, width, mode="constant")
 
     def smoothed(values: np.ndarray) -> np.ndarray:
@@ -133,3 +140,12 @@ def margin(
     # Smoothing what the first pass took away, and adding it back, keeps hot spots their size.
     first = smoothed(excess)
     return first + smoothed(excess - first)
+
+
+def _trust(variance: np.ndarray, width: float) -> np.ndarray:
+    """A weight of 1, and more in the dips around samples.
+
+    The realizations agree there whatever the seed, so an outline that leans on them moves less.
+    """
+    variance = np.nan_to_num(variance).astype(float) + _LEAST_VARIANCE
+    return ndimage.grey_closing(variance, int(3 * width) | 1) / variance

@@ -8,14 +8,14 @@ from dataclasses import replace
 import numpy as np
 import shapely
 
-from ...core.decisions.areas import Exceedance, Interval, Rule, smallest_area, smoothing_width
+from ...core.decisions.areas import Exceedance, Interval, Rule, smallest_area
 from ...core.grid import Grid
 from ...core.messages import note, progress, warn
 from ..inputs.cover import cover_matrix
 from ..inputs.site import Site
 from ..report.areas import ABOVE, COLOURS, UNCERTAIN, Areas, Patch, status_labels
 from .job import Outputs
-from .outlines import footprint, outline, pieces, without_pinholes
+from .outlines import Tracer, footprint, pieces, without_pinholes
 from .vectors import classify
 
 _MOST_POLYGONS = 40
@@ -45,16 +45,10 @@ def delineate(
     cell = mapped / known.sum()
     automatic = float(f"{smallest_area(mapped, expected, cell):.2g}")
     smallest = automatic if rule.min_area is None else rule.min_area
-    width = smoothing_width(min(smallest, automatic) / cell, exceedance.variance is not None)
     land = footprint(known, grid) if boundary is None else boundary
-
-    def traced(chances: np.ndarray, level: float) -> shapely.Geometry:
-        return outline(chances, exceedance.variance, grid, level, width) & land
-
-    inner, outer = traced(chance, rule.probability), traced(chance, rule.doubt)
-    if exceedance.variance is not None:
-        finer = smoothing_width(min(smallest, automatic) / cell / 2, counted=False)
-        outer |= _hot_spots(chance, grid, rule.doubt, finer, outer) & land
+    tracer = Tracer(exceedance, grid, land, rule.probability, min(smallest, automatic) / cell)
+    inner, outer = tracer.above(rule.probability), tracer.above(rule.doubt)
+    outer |= _hot_spots(tracer.lightly_smoothed(rule.doubt), outer, chance, grid)
     progress(0.5)
     to_map = grid.cell_width * grid.cell_height / cell
     above, uncertain = _tidied(inner, outer, smallest * to_map)
@@ -75,7 +69,7 @@ def delineate(
     )
     if exceedance.half is not None and exceedance.outcomes is not None and len(above):
         half = np.where(known, exceedance.half, np.float32(np.nan))
-        moved = (traced(half, rule.probability) ^ inner).area / inner.area
+        moved = (tracer.above(rule.probability, half) ^ inner).area / inner.area
         _warn_of_noise(moved, len(exceedance.outcomes))
     return Areas(
         patches=list(map(Patch, names, statuses, [*above, *uncertain], size.tolist(), chances)),
@@ -118,13 +112,16 @@ def write_areas(
 
 
 def _hot_spots(
-    chance: np.ndarray, grid: Grid, level: float, width: float, found: shapely.Geometry
+    detailed: shapely.Geometry, found: shapely.Geometry, chance: np.ndarray, grid: Grid
 ) -> shapely.Geometry:
     """The doubtful land around lone high samples, which the wider smoothing did not leave."""
     sure = grid.centres(np.flatnonzero(chance >= _SURE)[:: 1 + chance.size // _STRIP_CELLS])
+    shapely.prepare(found)
     lone = shapely.multipoints(sure[~shapely.contains_xy(found, *sure.T)])
-    spots = pieces(outline(chance, None, grid, level, width), 0)
-    return shapely.union_all(spots[shapely.intersects(spots, lone)])
+    spots = pieces(detailed, 0)
+    return shapely.union_all(
+        spots[shapely.intersects(spots, lone) & shapely.disjoint(spots, found)]
+    )
 
 
 def _tidied(

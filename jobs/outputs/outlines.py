@@ -8,11 +8,11 @@ import numpy as np
 import shapely
 from contourpy import FillType, contour_generator
 
-from ...core.decisions.areas import margin, trust
+from ...core.decisions.areas import Exceedance, affordable_width, margin, narrowest_width
 from ...core.grid import Grid
 
 _MOST_CELLS = 4_000_000
-_FINEST_WIDTH = 6  # cells, of the smoothing: a finer grid is averaged first
+_FINEST_WIDTH = 3  # cells, of the smoothing: a finer grid is averaged first
 _BEND = 0.05  # of that width: how far a straight side may be from the contour
 _STEP = 0.75  # of a cell: straightens the stairs along the edge of the values
 _RIM = 2
@@ -26,15 +26,39 @@ def footprint(known: np.ndarray, grid: Grid) -> shapely.Geometry:
     return shapely.simplify(shape, _STEP * min(coarse.cell_size))
 
 
-def outline(
-    chance: np.ndarray, variance: np.ndarray | None, grid: Grid, level: float, width: float
-) -> shapely.Geometry:
-    """Where the chances, smoothed over `width` cells, are above `level`. Cut it to a footprint."""
-    tolerance = _BEND * width * min(grid.cell_size)
-    factor = max(1, int(width / _FINEST_WIDTH))
-    weights = 1.0 if variance is None else trust(_averaged(variance, factor), width / factor)
-    surface = margin(_averaged(chance, factor), level, width / factor, weights)
-    return shapely.simplify(_positive(surface, _coarser(grid, factor)), tolerance)
+class Tracer:
+    """Outlines the land above any level, smoothed as suits the rule's own `level`.
+
+    `detail` is the least area that matters, in cells. The outlines end with `land`.
+    """
+
+    def __init__(
+        self,
+        exceedance: Exceedance,
+        grid: Grid,
+        land: shapely.Geometry,
+        level: float,
+        detail: float,
+    ) -> None:
+        self._factor = max(1, int(narrowest_width(detail) / _FINEST_WIDTH))
+        self._grid, self._land = _coarser(grid, self._factor), land
+        self._chance = _averaged(exceedance.chance, self._factor)
+        variance = exceedance.variance
+        self._variance = None if variance is None else _averaged(variance, self._factor)
+        self._narrowest = narrowest_width(detail) / self._factor
+        self._width = affordable_width(self._chance, self._variance, level, self._narrowest)
+
+    def above(self, level: float, chance: np.ndarray | None = None) -> shapely.Geometry:
+        """Of the map itself, or of another `chance` on its grid."""
+        chance = self._chance if chance is None else _averaged(chance, self._factor)
+        return self._outline(chance, level, self._width)
+
+    def lightly_smoothed(self, level: float) -> shapely.Geometry:
+        return self._outline(self._chance, level, self._narrowest)
+
+    def _outline(self, chance: np.ndarray, level: float, width: float) -> shapely.Geometry:
+        shape = _positive(margin(chance, self._variance, level, width), self._grid)
+        return shapely.simplify(shape, _BEND * width * min(self._grid.cell_size)) & self._land
 
 
 def pieces(shape: shapely.Geometry, smallest: float) -> np.ndarray:
