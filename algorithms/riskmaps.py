@@ -5,6 +5,7 @@ from __future__ import annotations
 from ..core.messages import tr
 from . import parts
 from .parts.decisions import costs, stack_and_cutoff
+from .parts.shared_outputs import error_outputs
 
 
 class RiskMaps(parts.Algorithm):
@@ -63,8 +64,7 @@ def _options() -> list[parts.Part]:
 def _maps() -> list[parts.Part]:
     return [
         parts.risk_outputs(summary=True),
-        parts.RasterOutput(
-            "OUTPUT_VARIANCE",
+        error_outputs(
             tr("Variance (conditional)"),
             tr("The spread of each cell's distribution, which depends on the nearby values."),
         ),

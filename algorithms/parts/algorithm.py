@@ -25,6 +25,7 @@ from ..settings import engine_settings
 from . import datums
 from .destinations import ask_for_default_outputs
 from .living_crs import sparing_crs
+from .naming import method_name
 from .order import in_dialog_order
 from .part import Bundle, Part, Run
 
@@ -145,6 +146,8 @@ class Algorithm(QgsProcessingAlgorithm):
             arguments["outputs"] = {
                 "algorithm": self.name(),
                 "title": self.displayName(),
+                "method": method_name(run),
+                "labels": run.labels,
                 "parameters": run.settings,
                 "wanted": run.wanted,
             }

@@ -8,6 +8,7 @@ from typing import Any
 from qgis.core import (
     QgsDataProvider,
     QgsMapLayer,
+    QgsMapLayerLegendUtils,
     QgsProcessingContext,
     QgsProcessingFeedback,
     QgsProcessingLayerPostProcessorInterface,
@@ -44,6 +45,7 @@ class _Finisher(QgsProcessingLayerPostProcessorInterface):
         super().__init__()
         self.replaces = replaces
         self.rank, self.style = result["rank"], result.get("style")
+        self.legend_title = result.get("legend_title")
         self.layer_id = ""
 
     def postProcessLayer(
@@ -57,6 +59,10 @@ class _Finisher(QgsProcessingLayerPostProcessorInterface):
         elif not self.replaces:
             layer.loadDefaultStyle()  # the .qml beside a raster, which Processing passes over
         if context.project() is not None:
+            node = context.project().layerTreeRoot().findLayer(layer.id())
+            if self.legend_title and node is not None:  # in place of "Band 1: ..."
+                QgsMapLayerLegendUtils.setLegendNodeUserLabel(node, 0, self.legend_title)
+                layer.legend().itemsChanged.emit()
             loading = [each.postProcessor() for each in context.layersToLoadOnCompletion().values()]
             loaded = [each for each in loading if isinstance(each, _Finisher) and each.layer_id]
             loaded.sort(key=lambda each: -each.rank)

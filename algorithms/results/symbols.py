@@ -32,7 +32,7 @@ def style_features(
 ) -> None:
     """Colour features by `column`: one colour per named class, or per span between `breaks`.
 
-    `labels` stand for the classes in the legend. Polygons whose `opacity` is below 1 keep a solid
+    `labels` stand for them in the legend. Polygons whose `opacity` is below 1 keep a solid
     outline. The field `named_by` is written beside each feature.
     """
 
@@ -58,12 +58,10 @@ def style_features(
         ]
         layer.setRenderer(QgsCategorizedSymbolRenderer(column, categories))
         return
-    spans = [f"{low:g} – {high:g}" for low, high in zip(breaks, breaks[1:])]
-    spans = [f"≤ {breaks[0]:g}", *spans, f"> {breaks[-1]:g}"]
     edges = [-1e300, *breaks, 1e300]
     ranges = [
         QgsRendererRange(low, high, symbol(colour), label)
-        for low, high, colour, label in zip(edges, edges[1:], colours, spans)
+        for low, high, colour, label in zip(edges, edges[1:], colours, labels)
     ]
     layer.setRenderer(QgsGraduatedSymbolRenderer(column, ranges))
 

@@ -30,6 +30,7 @@ def run(
 ) -> None:
     with inputs.UncertaintyRaster(input) as stack:
         check_stack(stack, outputs)
+        outputs.inherit(stack)
         cutoff = read_cutoff(cutoff, stack, outputs)
         grid = measured_grid(stack.site)
         picture = RasterWriter(None, stack.site, Layer("", styles.PROBABILITY))

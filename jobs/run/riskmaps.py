@@ -14,6 +14,7 @@ from .. import inputs
 from ..arguments import SentRaster
 from ..inputs.stacks import check_stack, read_cutoff
 from ..outputs import Layer, Outputs, job, risk_layers, styles, write_maps
+from ..outputs.maps import error_layers, standard_error
 
 _NEED_CUTOFF = ("OUTPUT_PROBABILITY", "OUTPUT_INTERVAL", "OUTPUT_ALPHA", "OUTPUT_BETA")
 
@@ -43,6 +44,7 @@ def run(
         warn("The quantiles are not used. They bear only on OUTPUT_QUANTILES.")
     with inputs.UncertaintyRaster(input) as stack:
         check_stack(stack, outputs)
+        outputs.inherit(stack)
         limit = read_cutoff(cutoff, stack, outputs) if outputs.wants(*_NEED_CUTOFF) else np.nan
         if outputs.wants("OUTPUT_ALPHA", "OUTPUT_BETA"):
             if by_loss:
@@ -52,7 +54,7 @@ def run(
 
         def compute(rows: slice, strip: Grid) -> dict[str, Any]:
             local = stack.uncertainty(rows)
-            mean = cache(local.mean)
+            mean, variance = cache(local.mean), cache(local.variance)
             estimate = cache(lambda: least_loss_estimate(local, under, over))
             risks = cache(
                 lambda: misclassification_risks(local, estimate() if by_loss else mean(), limit)
@@ -60,7 +62,8 @@ def run(
             return {
                 "OUTPUT_PROBABILITY": lambda: local.exceedance(limit),
                 "OUTPUT_MEAN": mean,
-                "OUTPUT_VARIANCE": local.variance,
+                "OUTPUT_VARIANCE": variance,
+                "OUTPUT_ERROR": lambda: standard_error(variance()),
                 "OUTPUT_QUANTILES": lambda: np.array([local.quantile(level) for level in levels]),
                 "OUTPUT_INTERVAL": lambda: interval_probability(local, limit, upper),
                 "OUTPUT_MODE": local.mode,
@@ -69,7 +72,7 @@ def run(
                 "OUTPUT_BETA": lambda: risks()[1],
             }
 
-        layers = _layers(stack.field, limit, upper, levels)
+        layers = _layers(stack.field, outputs.unit, limit, upper, levels)
         outputs.check_room(stack.site.grid)
         write_maps(outputs, stack.site, layers, compute, stack.strips())
 
@@ -85,13 +88,16 @@ def _read_quantiles(text: str) -> list[float]:
     return levels
 
 
-def _layers(field: str, cutoff: float, upper: float, levels: list[float]) -> dict[str, Layer]:
+def _layers(
+    field: str, unit: str, cutoff: float, upper: float, levels: list[float]
+) -> dict[str, Layer]:
     names = [f"P{100 * level:g}" for level in levels]
     values = {"field": field, "cutoff": cutoff, "upper": upper, "names": ", ".join(names)}
     chance = styles.PROBABILITY
     return {
-        **risk_layers(field, cutoff),
-        "OUTPUT_VARIANCE": Layer(tr("{field}: conditional variance", **values), styles.UNCERTAINTY),
+        **risk_layers(field, cutoff, unit),
+        **error_layers(field),
+        "OUTPUT_VARIANCE": Layer(tr("{field}: conditional variance", **values), styles.VARIANCE),
         # Showing all the quantiles puts them on one colour scale.
         "OUTPUT_QUANTILES": Layer(
             tr("{field}: quantiles {names}", **values), items=names, shown=range(len(names))

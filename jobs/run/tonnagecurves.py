@@ -10,7 +10,7 @@ from ...core.decisions.tonnage import above_cutoffs, block_faces, block_means, r
 from ...core.messages import InputError, note, progress, stage, tr, warn
 from .. import inputs
 from ..arguments import SentRaster
-from ..inputs.grids import round_up
+from ..inputs.cells import round_up
 from ..inputs.sizes import Measure, SentMeasure, read_measure, row_areas
 from ..inputs.stacks import check_stack, measured_grid, typical_values
 from ..outputs import Layer, Outputs, job
@@ -32,7 +32,8 @@ def run(
 ) -> None:
     with inputs.UncertaintyRaster(input, (REALIZATIONS,)) as stack:
         check_stack(stack, outputs)
-        unit = str(stack.facts.get("unit", ""))
+        outputs.inherit(stack)
+        unit = outputs.unit
         scales = read_measure(measure, stack.site, unit)
         levels = _read_cutoffs(cutoffs, stack)
         block = _read_block(block_size, stack.site)

@@ -33,8 +33,9 @@ def run(
 ) -> dict[str, float]:
     with inputs.UncertaintyRaster(input, (REALIZATIONS,)) as stack:
         check_stack(stack, outputs)
+        outputs.inherit(stack)
         cutoff = read_cutoff(cutoff, stack, outputs)
-        unit = str(stack.facts.get("unit", ""))
+        unit = outputs.unit
         scales = read_measure(measure, stack.site, unit)
         shapes = inputs.read_shapes(zones, stack.crs)
         note(
