@@ -295,7 +295,7 @@ def draw_maps(path, thresholds, maps):
     panels = figure.subplots(2, 3)
     for axes, (name, values) in zip(panels.flat, maps.items()):
         classes, norm = np.searchsorted(thresholds, values), BoundaryNorm(np.arange(7) - 0.5, 256)
-        image = axes.imshow(classes, cmap="viridis", norm=norm, interpolation="nearest")
+        image = axes.imshow(classes, cmap="viridis_r", norm=norm, interpolation="nearest")
         axes.set(title=name, xticks=[], yticks=[])
     bar = figure.colorbar(image, ax=panels, shrink=0.5)
     bar.set_ticks(np.arange(5) + 0.5, labels=[f"p{100 * share:.0f}" for share in SHARES])

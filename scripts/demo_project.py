@@ -30,7 +30,7 @@ from qgis.core import (
     QgsRendererCategory,
     QgsVectorLayer,
 )
-from qgis.PyQt.QtCore import QRectF, QSizeF
+from qgis.PyQt.QtCore import QRectF
 from qgis.PyQt.QtGui import QFont
 
 from indikrig.algorithms.results.layout import add_layout
@@ -128,9 +128,8 @@ def map_layout(
         if node.layer() not in (samples, probability):
             legend.model().rootGroup().removeChildNode(node)
     ramp = legend.model().rootGroup().findLayer(probability)
-    last = len(legend.model().layerLegendNodes(ramp)) - 1
-    QgsMapLayerLegendUtils.setLegendNodeOrder(ramp, [last])  # without the band's name
-    QgsMapLayerLegendUtils.setLegendNodeSymbolSize(ramp, last, QSizeF(7, 40))
+    darkest_first = range(len(legend.model().layerLegendNodes(ramp)) - 1, 0, -1)
+    QgsMapLayerLegendUtils.setLegendNodeOrder(ramp, list(darkest_first))  # without the band's name
     legend.model().refreshLayerLegend(ramp)
     place(legend, legend_left - 2, top - 2, LEGEND_WIDTH, height / 2)
 

@@ -29,7 +29,9 @@ def report_cell_sizes(
         axes.axhline(data.samples.mean, color=_GREY, linestyle="--", label=tr("Equal weights"))
         axes.plot(sizes, means, marker="o", markersize=3, label=tr("Declustered"))
         axes.plot(size, mean, "o", markersize=9, label=tr("Used: {size:.4g}", size=size))
-        axes.set(xlabel=tr("Cell size"), ylabel=report.with_unit(tr("Mean of {field}", field=data.field)))
+        axes.set(
+            xlabel=tr("Cell size"), ylabel=report.with_unit(tr("Mean of {field}", field=data.field))
+        )
         axes.set_xlim(left=0)
         axes.grid()
         axes.legend()
@@ -59,6 +61,7 @@ def report_weights(report: Report, data: Survey, weighted: Samples) -> None:
             c=weighted.weights[::step] * len(weighted),
             s=np.clip(4000 / len(weighted), 1, 20),
             linewidths=0,
+            cmap="viridis_r",
             vmin=0,
         )
         figure.colorbar(dots, ax=places, label=tr("Weight"), shrink=0.8)
@@ -67,7 +70,9 @@ def report_weights(report: Report, data: Survey, weighted: Samples) -> None:
         places.ticklabel_format(style="plain")
         for name, curve, colour in zip(versions, curves, (_GREY, "C0")):
             cumulative.plot(curve, levels, color=colour, label=name)
-        cumulative.set(xlabel=report.with_unit(data.field), ylabel=tr("Share at or below"), ylim=(0, 1))
+        cumulative.set(
+            xlabel=report.with_unit(data.field), ylabel=tr("Share at or below"), ylim=(0, 1)
+        )
         cumulative.grid()
         cumulative.legend(loc="lower right")
 

@@ -27,7 +27,11 @@ def report_choices(report: Report, choices: ValidatedChoices) -> None:
                 POWERS, choices.errors[:, each - counts[0]], label=str(each), c=colour, lw=width
             )
         axes.plot(power, choices.errors.min(), "o", color="black", markersize=7)
-        axes.set(xlabel=tr("Power"), ylabel=report.with_unit(tr("Root mean square error")), xlim=(0, POWERS[-1]))
+        axes.set(
+            xlabel=tr("Power"),
+            ylabel=report.with_unit(tr("Root mean square error")),
+            xlim=(0, POWERS[-1]),
+        )
         axes.legend(title=tr("Neighbours"), loc="upper left", bbox_to_anchor=(1, 1))
         axes.grid()
 

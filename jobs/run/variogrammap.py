@@ -124,8 +124,8 @@ def _draw(figure: Figure, placed: PlacedMap, structure: Structure) -> None:
     limits = trusted.min(), np.percentile(trusted, 99)
     left, right = figure.subplots(1, 2, sharey=True)
     panels = [
-        (left, found.values, "viridis", limits, tr("Semivariance")),
-        (right, np.where(filled, found.pairs, np.nan), "cividis", (0, None), tr("Pairs")),
+        (left, found.values, "viridis_r", limits, tr("Semivariance")),
+        (right, np.where(filled, found.pairs, np.nan), "cividis_r", (0, None), tr("Pairs")),
     ]
     suffix = f" ({inputs.unit_symbol(placed.unit)})" if placed.unit else ""
     for axes, values, colours, (low, high), title in panels:

@@ -42,7 +42,9 @@ def _colour_ramp(layer: QgsRasterLayer, band: int) -> QgsSingleBandPseudoColorRe
     renderer = QgsSingleBandPseudoColorRenderer(provider, band)
     renderer.setClassificationMin(low)
     renderer.setClassificationMax(high if high > low else low + 1)
-    renderer.createShader(QgsStyle.defaultStyle().colorRamp("Viridis"))
+    ramp = QgsStyle.defaultStyle().colorRamp("Viridis")
+    ramp.invert()  # dark means high
+    renderer.createShader(ramp)
     return renderer
 
 

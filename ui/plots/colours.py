@@ -42,8 +42,8 @@ def faded(colour: QColor, opacity: float) -> QColor:
 
 def ramp(shares: np.ndarray) -> np.ndarray:
     """(..., 4) bytes of red, green, blue and alpha for shares from 0 to 1. NaN is transparent."""
-    stops = np.linspace(0, 1, len(_VIRIDIS))
-    channels = [np.interp(np.nan_to_num(shares), stops, channel) for channel in _VIRIDIS.T]
+    stops, lightness = np.linspace(0, 1, len(_VIRIDIS)), 1 - np.nan_to_num(shares)
+    channels = [np.interp(lightness, stops, channel) for channel in _VIRIDIS.T]
     return np.stack([*channels, 255 * np.isfinite(shares)], axis=-1).astype(np.uint8)
 
 
