@@ -5,6 +5,7 @@ from __future__ import annotations
 from ..core.messages import tr
 from . import parts
 from .parts import secondary
+from .parts.distributions import bounds
 
 
 class Cokriging(parts.Algorithm):
@@ -82,6 +83,7 @@ class Cokriging(parts.Algorithm):
                 tr("For the collocated methods: one number for each raster, after any transform."),
                 advanced=True,
             ),
+            bounds(),
             parts.model(),
             parts.Text(
                 "SECONDARY_MODEL",

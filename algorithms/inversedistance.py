@@ -4,6 +4,7 @@ from __future__ import annotations
 
 from ..core.messages import tr
 from . import parts
+from .parts.distributions import bounds
 from .parts.inverse_distance import weighting
 
 
@@ -36,6 +37,7 @@ class InverseDistance(parts.Algorithm):
         return [
             parts.samples(weights=False),
             weighting(),
+            bounds(),
             parts.model(),
             parts.grid(),
             parts.search(),

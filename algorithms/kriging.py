@@ -4,7 +4,8 @@ from __future__ import annotations
 
 from ..core.messages import tr
 from . import parts
-from .parts.kriging import drift, error_field, error_method
+from .parts.distributions import bounds
+from .parts.kriging import classes, drift, error_field, error_method
 from .parts.strings import max_per_string, string_correction, string_field, weights_location
 
 
@@ -23,7 +24,8 @@ class Kriging(parts.Algorithm):
             "Samples and a field are enough: the variogram and grid are chosen for you, and the "
             "report shows them.\n\n"
             "Ordinary kriging suits most data. Use universal kriging where there is a trend, and "
-            "external drift where the values follow a raster, such as elevation. "
+            "external drift where the values follow a raster, such as elevation. Classes, such as "
+            "land use, can have a mean each, under Advanced. "
             "“Cross-validation” tells which does best.\n\n"
             "A kriged map is smoother than the truth, so it understates the area above a high "
             "limit. For the chance of exceeding one, use indicator or multi-Gaussian kriging, or "
@@ -59,6 +61,7 @@ class Kriging(parts.Algorithm):
                 },
             ),
             *drift(),
+            classes(),
             parts.Flag(
                 "BLOCK",
                 tr("Estimate the average of each cell (block kriging)"),
@@ -78,6 +81,7 @@ class Kriging(parts.Algorithm):
             string_correction(),
             max_per_string(),
             weights_location(),
+            bounds(),
             parts.model(),
             parts.grid(),
             parts.search(),

@@ -30,6 +30,19 @@ def thresholds(advanced: bool = True) -> Part:
     )
 
 
+def bounds() -> Part:
+    """The job's `tails`, for a method that gives estimates and no distribution."""
+    below = tr("No estimate lies below it: 0 for a concentration or for rain.")
+    above = tr("No estimate lies above it: 100 for a percentage.")
+    return Bundle(
+        "tails",
+        [
+            Number("MIN_VALUE", tr("Lowest possible value"), below, advanced=True, measured=True),
+            Number("MAX_VALUE", tr("Highest possible value"), above, advanced=True, measured=True),
+        ],
+    )
+
+
 def tails() -> Part:
     """The job's `tails`, for `jobs.inputs.read_histogram`."""
     return Bundle(

@@ -3,10 +3,10 @@
 from __future__ import annotations
 
 from ...core.messages import tr
-from .part import Part
+from .part import Bundle, Part
 from .rasters import Raster
 from .values import Choice, Number
-from .vectors import Field
+from .vectors import Field, Polygons
 
 
 def drift(advanced: bool = False) -> list[Part]:
@@ -38,6 +38,46 @@ def drift(advanced: bool = False) -> list[Part]:
             measured=True,
         ),
     ]
+
+
+def classes(advanced: bool = True) -> Part:
+    """The job's `classes`, for `jobs.inputs.classes.read_classes`."""
+    rasters = Raster(
+        "CLASS_COVARIATES",
+        tr("Class rasters"),
+        tr("Rasters of codes, such as land use or rock type. Each class gets a mean of its own."),
+        optional=True,
+        multiple=True,
+        advanced=advanced,
+    )
+    field = Field(
+        "CLASS_FIELD",
+        tr("Class field"),
+        tr("The name or code of each polygon's class."),
+        labels=True,
+        advanced=advanced,
+    )
+    polygons = Polygons(
+        "CLASS_INPUT",
+        tr("Class polygons"),
+        tr("A map of classes, such as soil types. Each class gets a mean of its own."),
+        fields=[field],
+        optional=True,
+        advanced=advanced,
+    )
+    return Bundle("classes", [rasters, polygons])
+
+
+def covariates(advanced: bool = False) -> Part:
+    """The job's `covariates`."""
+    return Raster(
+        "COVARIATES",
+        tr("Covariate rasters"),
+        tr("Rasters of numbers that the values may follow, such as elevation."),
+        optional=True,
+        multiple=True,
+        advanced=advanced,
+    )
 
 
 def error_field() -> Field:

@@ -34,10 +34,24 @@ def search() -> Part:
     return Bundle(
         "search",
         [
+            Choice(
+                "SEARCH",
+                tr("Search"),
+                tr(
+                    "The smooth search leaves no seams, and draws on all directions and distances. "
+                    "The nearest search takes only the nearest samples, as GSLIB and gstat do."
+                ),
+                {"nearest": tr("Nearest"), "smooth": tr("Smooth")},
+                advanced=True,
+                preselected="smooth",
+            ),
             count(
                 "MAX_NEIGHBOURS",
                 tr("Most neighbours (0 for all)"),
-                tr("The nearest data, by the model's anisotropy, that inform a cell. At most 256."),
+                tr(
+                    "The nearest data, by the model's anisotropy, that inform a cell. At most 256. "
+                    "The smooth search takes several times as many, and all others as averages."
+                ),
                 24,
             ),
             count(

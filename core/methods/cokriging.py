@@ -23,6 +23,7 @@ from ..search import Neighbourhood
 from ..secondary.heterotopic import pool
 from ..variograms import fit_model
 from ..variograms.joint_likelihood import fit_by_likelihood
+from .bounds import Bounds
 from .coregionalization import chosen_coregionalization
 from .data import Data, Rows, Where
 from .merged import Described, Merged, merge_covariates
@@ -54,6 +55,7 @@ class CokrigingMethod(Method):
     secondary_variances: Sequence[float] | None = None
     secondary_model: Model | str | None = None
     region: Grid | None = None
+    bounds: Bounds = Bounds()
 
     @property
     def title(self) -> str:
@@ -66,6 +68,7 @@ class CokrigingMethod(Method):
     def _fit(self, data: Data) -> Fitted:
         require_choice(self.kind, COLLOCATED + LMC)
         require_secondary(self.kind, bool(data.covariates), bool(data.secondary))
+        self.bounds.check(data.samples.values, data.name)
         if data.secondary:
             return self._with_points(data)
         merged = merge_covariates(
@@ -86,10 +89,10 @@ class CokrigingMethod(Method):
         mean, variance = self._mean(data), self.variance or data.declustered.variance
         described = Described.of(data.samples, variance, merged, rest=self.kind != "MM1")
         pull = merged.correlation * math.sqrt(variance) * merged.at_samples
-        if data.samples.values.min() >= 0 > mean + pull.min():
+        if data.samples.values.min() >= 0 > max(mean + pull.min(), self.bounds.lowest):
             warn(
                 "A straight line on the covariates predicts negative values of “{field}”, so the "
-                "estimates may be negative too. Cokrige its logarithm, or take the mean of "
+                "estimates may be negative too. Set MIN_VALUE to 0, or take the mean of "
                 "“Gaussian simulation” with the same rasters.",
                 field=data.name,
             )
@@ -124,7 +127,7 @@ class CokrigingMethod(Method):
             others = self.secondary_means or [each.declustered.mean for each in data.secondary]
             means = [self._mean(data), *others]
         model = self._joint_model(places, values, [each.name for each in variables])
-        return FittedJoint(data, self.neighbourhood, model, places, values, means)
+        return FittedJoint(data, self.neighbourhood, model, places, values, means, self.bounds)
 
     def _joint_model(
         self, places: np.ndarray, values: np.ndarray, names: Sequence[str]
@@ -166,7 +169,9 @@ class FittedCollocated(Fitted):
 
     def at(self, targets: Where) -> Estimated:
         targets, layers = self.data.locate(targets)
-        return Estimated(self._kriging.at(targets, self.secondary(layers)))
+        return Estimated(
+            self._kriging.at(targets, self.secondary(layers)), bounds=self.method.bounds
+        )
 
     def secondary(self, layers: np.ndarray) -> np.ndarray:
         return self.centre + self.scale * self.merged.secondary.scores(layers)
@@ -203,11 +208,14 @@ class FittedJoint(Fitted):
     places: np.ndarray
     values: np.ndarray
     means: Sequence[float] | None
+    bounds: Bounds = Bounds()
 
     def at(self, targets: Where) -> Estimated:
         found = self._kriging.at(self.data.locate(targets)[0])
         own = self._columns if isinstance(targets, LeaveOneOut) else slice(None)
-        return Estimated(Estimate(found.estimate[0][own], found.variance[0][own]))
+        return Estimated(
+            Estimate(found.estimate[0][own], found.variance[0][own]), bounds=self.bounds
+        )
 
     def subset(self, rows: Rows) -> FittedJoint:
         # A hidden sample takes its secondary values along: a cell of the map has none either.

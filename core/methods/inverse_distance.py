@@ -15,6 +15,7 @@ from ..messages import note, stage, tr
 from ..models import Model, SavedModel
 from ..search import Neighbourhood
 from ..variograms import fit_model
+from .bounds import Bounds
 from .data import Data, Rows, Where
 from .kriging import KrigingMethod
 from .predictions import Estimated
@@ -30,6 +31,7 @@ class InverseDistanceMethod(Method):
     optimize: str = "no"
     model: Model | str | None = None
     neighbourhood: Neighbourhood = Neighbourhood(anisotropic=False)
+    bounds: Bounds = Bounds()
 
     @property
     def title(self) -> str:
@@ -37,11 +39,12 @@ class InverseDistanceMethod(Method):
 
     def _fit(self, data: Data) -> FittedInverseDistance:
         require_choice(self.optimize, ("no", "globally", "locally"))
+        self.bounds.check(data.samples.values, data.name)
         with stage(0, 0.7):
             model = chosen_model(self.model, lambda: fit_model(data.samples))
         if self.optimize != "globally":
             power = self.power if self.optimize == "no" else None
-            return FittedInverseDistance(data, model, self.neighbourhood, power)
+            return FittedInverseDistance(data, model, self.neighbourhood, power, None, self.bounds)
         with stage(0.7, 1):
             choices = validate_choices(data.samples, model, self.neighbourhood)
         power, count = choices.best
@@ -53,7 +56,7 @@ class InverseDistanceMethod(Method):
             error=float(choices.errors.min()),
         )
         search = replace(self.neighbourhood, max_count=count)
-        return FittedInverseDistance(data, model, search, power, choices)
+        return FittedInverseDistance(data, model, search, power, choices, self.bounds)
 
 
 @dataclass(frozen=True, eq=False)
@@ -64,11 +67,12 @@ class FittedInverseDistance(Fitted):
     neighbourhood: Neighbourhood
     power: float | None
     choices: ValidatedChoices | None = None
+    bounds: Bounds = Bounds()
 
     def at(self, targets: Where) -> Estimated:
         found = self._estimator.at(self.data.locate(targets)[0])
         details = {name: getattr(found, name) for name in ("missing_variance", "power", "count")}
-        return Estimated(found, details=details)
+        return Estimated(found, details=details, bounds=self.bounds)
 
     def saved(self) -> SavedModel:
         return SavedModel(self.model)

@@ -12,6 +12,7 @@ from ..checks import require_choice
 from ..kriging import Kriging
 from ..kriging.drift import Drift
 from ..kriging.engines import SampleWeights
+from ..kriging.regression import check_class_count
 from ..messages import InputError, note, tr
 from ..models import Model, SavedModel
 from ..samples import Samples
@@ -19,6 +20,7 @@ from ..search import Neighbourhood
 from ..strings import Strings
 from ..validation import Prediction
 from ..variograms import fit_model
+from .bounds import Bounds
 from .data import Data, Where
 from .predictions import Estimated
 from .protocol import Fitted, Method
@@ -26,11 +28,13 @@ from .variogram import chosen_model, less_errors, transformed
 
 KINDS = ("ordinary", "simple", "universal", "external drift", "local mean")
 WITH_COVARIATES = KINDS[3:]
+WITH_CLASSES = ("ordinary", "universal", "external drift")
 
 
 @dataclass(frozen=True)
 class KrigingMethod(Method):
-    """`kind` is one of KINDS. The last two follow the data's covariates.
+    """`kind` is one of KINDS. The last two follow the data's covariates of numbers, and those
+    WITH_CLASSES give each class a mean. Places without a class count as one more.
 
     `degree` is that of a universal trend, and `mean` that of simple kriging: by default the
     declustered one. `correction` and `max_per_string` are those of `Strings`. See `Kriging` for
@@ -47,6 +51,7 @@ class KrigingMethod(Method):
     propagate: bool = False
     correction: str = "none"
     max_per_string: int = 0
+    bounds: Bounds = Bounds()
 
     @property
     def title(self) -> str:
@@ -54,7 +59,8 @@ class KrigingMethod(Method):
 
     @property
     def uses(self) -> set[str]:
-        return {"errors", "covariates"} if self.kind in WITH_COVARIATES else {"errors"}
+        takes = {"covariates": WITH_COVARIATES, "classes": WITH_CLASSES, "errors": KINDS}
+        return {part for part, kinds in takes.items() if self.kind in kinds}
 
     @property
     def transform(self) -> str:
@@ -76,10 +82,11 @@ class KrigingMethod(Method):
 
     def drift_terms(self, data: Data) -> np.ndarray | None:
         """(samples, terms)."""
-        if self.kind not in ("universal", "external drift"):
-            return None
-        covariates = np.reshape([each.values for each in data.covariates], (-1, len(data))).T
-        return Drift(data.samples.coordinates, self.trend, covariates).at_samples
+        numbers, codes = _parted(data, data.layers)
+        terms = [layer[:, None] == np.unique(layer)[1:] for layer in codes]
+        if self.trend or (self.kind == "external drift" and len(numbers)):
+            terms.append(Drift(data.samples.coordinates, self.trend, numbers.T).at_samples)
+        return np.hstack(terms, dtype=float) if terms else None
 
     def _fit(self, data: Data) -> FittedKriging:
         self._check(data)
@@ -93,6 +100,17 @@ class KrigingMethod(Method):
     def _check(self, data: Data) -> None:
         require_choice(self.kind, KINDS)
         self.strings(data)
+        self.bounds.check(data.samples.values, data.name)
+        for layer in _parted(data, data.layers)[1]:
+            check_class_count(len(np.unique(layer)), len(data))
+        if self.lognormal and (others := np.count_nonzero(data.samples.values <= 0)):
+            raise InputError(
+                "{count} values of “{field}” are zero or negative, and have no logarithm. Krige "
+                "the values themselves with a MIN_VALUE, or take the mean of “Multi-Gaussian "
+                "kriging”.",
+                count=int(others),
+                field=data.name,
+            )
         count = len(data.covariates)
         if self.kind in WITH_COVARIATES and not count:
             raise InputError("External drift and a local mean need a raster. Give one as DRIFT.")
@@ -114,10 +132,11 @@ class FittedKriging(Fitted):
 
     def at(self, targets: Where) -> Estimated:
         targets, covariates = self.data.locate(targets)
-        return Estimated(self._kriging.at(targets, list(covariates)), self.method.lognormal)
+        found = self._kriging.at(targets, list(np.concatenate(_parted(self.data, covariates))))
+        return Estimated(found, self.method.lognormal, bounds=self.method.bounds)
 
     def weights_at(self, place: np.ndarray) -> SampleWeights:
-        covariates = self.data.locate(place[None])[1]
+        covariates = np.concatenate(_parted(self.data, self.data.locate(place[None])[1]))
         return self._kriging.weights_at(place, covariates.ravel().tolist())
 
     def as_measured(self, prediction: Prediction) -> Prediction:
@@ -131,7 +150,7 @@ class FittedKriging(Fitted):
     @cached_property
     def _kriging(self) -> Kriging:
         data, method = self.data, self.method
-        covariates = [each.values for each in data.covariates]
+        covariates, codes = _parted(data, data.layers)
         return Kriging(
             data.samples,
             self.model,
@@ -144,4 +163,12 @@ class FittedKriging(Fitted):
             propagate=method.propagate,
             lognormal=method.lognormal,
             strings=method.strings(data),
+            classes=codes,
+            mend=True,
         )
+
+
+def _parted(data: Data, layers: np.ndarray) -> tuple[np.ndarray, np.ndarray]:
+    """The covariates' layers of numbers, and those of classes."""
+    is_class = np.array([bool(each.classes) for each in data.covariates], bool)
+    return layers[~is_class], np.nan_to_num(layers[is_class], nan=-1.0)

@@ -12,39 +12,45 @@ from ..distributions import LocalDistributions
 from ..distributions.gaussian import Lognormal, Normal
 from ..kriging import Estimate, OrderCorrections
 from ..validation import Prediction
+from .bounds import Bounds
 
 
 @dataclass(frozen=True, eq=False)
 class Estimated:
     """An estimate whose error is taken as Gaussian, or whose truth as `lognormal`.
 
-    `details` holds whatever else the method found at each target.
+    `details` holds whatever else the method found at each target. Whatever would lie beyond the
+    `bounds` lies on them.
     """
 
     moments: Estimate
     lognormal: bool = False
     details: Mapping[str, np.ndarray] = field(default_factory=dict)
+    bounds: Bounds = Bounds()
 
     def mean(self) -> np.ndarray:
-        return self.moments.estimate
+        return self.bounds.clip(self.moments.estimate)
 
     def variance(self) -> np.ndarray:
         return self.moments.variance
 
     def quantile(self, probability: float) -> np.ndarray:
-        return self._shape.quantile(probability)
+        return self.bounds.clip(self._shape.quantile(probability))
 
     def exceedance(self, cutoff: float) -> np.ndarray:
-        return self._shape.exceedance(cutoff)
+        chance = self._shape.exceedance(cutoff)
+        if self.bounds.lowest <= cutoff < self.bounds.highest:
+            return chance
+        return np.where(np.isnan(chance), np.nan, float(cutoff < self.bounds.lowest))
 
     def widened(self, variance: float) -> Estimated:
-        return replace(self, moments=Estimate(self.mean(), self.variance() + variance))
+        return replace(self, moments=Estimate(self.moments.estimate, self.variance() + variance))
 
     @cached_property
     def _shape(self) -> Normal | Lognormal:
         if self.lognormal:
-            return Lognormal.with_moments(self.mean(), self.variance())
-        return Normal(self.mean(), np.sqrt(self.variance()))
+            return Lognormal.with_moments(self.moments.estimate, self.variance())
+        return Normal(self.moments.estimate, np.sqrt(self.variance()))
 
 
 @dataclass(frozen=True, eq=False)

@@ -23,6 +23,7 @@ class GroupTree(NamedTuple):
     children: np.ndarray  # (groups,): the first of two, or 0 for a single sample
     boxes: np.ndarray  # (groups, 6): the lowest and the highest corner
     weights: np.ndarray  # (n,): of each sample in a group's mean
+    leaders: np.ndarray  # (groups,)
     radii: np.ndarray  # (groups,): the members' root-mean-square distance from their centre
     sizes: np.ndarray  # (groups,): a length that grows with the radius, and with the room around
 
@@ -32,7 +33,15 @@ class GroupTree(NamedTuple):
         count = 2 * len(points) - 1
         spans, children = np.empty((count, 2), np.int32), np.zeros(count, np.int32)
         rows, weights = np.arange(len(points), dtype=np.int32), np.empty(len(points))
-        tree = cls(rows, spans, children, np.empty((count, 6)), weights, *np.zeros((2, count)))
+        tree = cls(
+            rows,
+            spans,
+            children,
+            np.empty((count, 6)),
+            weights,
+            np.empty(count, np.int32),
+            *np.zeros((2, count)),
+        )
         _split(points.copy(), tree)
         _measure(tree, dimensions, np.empty((count, 6)))
         return tree
@@ -42,8 +51,8 @@ class GroupTree(NamedTuple):
         return _sums(self, np.ascontiguousarray(columns, dtype=float))
 
     def middles(self, groups: np.ndarray) -> np.ndarray:
-        """The row of one sample that can stand for each group."""
-        return np.asarray(self.rows[self.spans[groups].sum(axis=-1) // 2])
+        """The row of one sample that can stand for each group: its heaviest."""
+        return np.asarray(self.leaders[groups])
 
 
 @kernel
@@ -108,12 +117,13 @@ def _measure(tree: GroupTree, dimensions: int, cells: np.ndarray) -> None:
     for group in range(len(boxes) - 1, -1, -1):
         first, second = tree.children[group], tree.children[group] + 1
         if first == 0:
-            cells[group, 3] = tree.weights[tree.rows[tree.spans[group, 0]]] = (
-                rooms[group] ** _ROOM_POWER
-            )
+            tree.leaders[group] = tree.rows[tree.spans[group, 0]]
+            cells[group, 3] = tree.weights[tree.leaders[group]] = rooms[group] ** _ROOM_POWER
             for axis in range(3):
                 cells[group, axis] = boxes[group, axis]
             continue
+        one, other = tree.leaders[first], tree.leaders[second]
+        tree.leaders[group] = other if tree.weights[other] > (1 + 1e-6) * tree.weights[one] else one
         cells[group, 3] = cells[first, 3] + cells[second, 3]
         share = cells[second, 3] / cells[group, 3]
         spread = (1 - share) * tree.radii[first] ** 2 + share * tree.radii[second] ** 2

@@ -17,6 +17,16 @@ class Weighting:
 
 
 @dataclass(frozen=True)
+class ClassOptions:
+    class_covariates: Sequence[SentRaster] = ()
+    class_input: SentLayer | None = None
+
+    @property
+    def given(self) -> bool:
+        return bool(self.class_covariates) or self.class_input is not None
+
+
+@dataclass(frozen=True)
 class MethodOptions:
     model: ModelOptions = ModelOptions()
     search: SearchOptions = SearchOptions()
@@ -29,6 +39,8 @@ class MethodOptions:
     coregionalization: str = "bigaussian"
     prior_input: SentLayer | None = None
     drift: Sequence[SentRaster] = ()
+    covariates: Sequence[SentRaster] = ()
+    classes: ClassOptions = ClassOptions()
     trend_degree: int = 1
     mean: float | None = None
     block: bool = False

@@ -21,6 +21,7 @@ class SearchOptions:
     min_neighbours: int = 1
     search_radius: float | None = None
     max_per_sector: int = 0
+    search: str = "nearest"
 
 
 @dataclass(frozen=True)

@@ -23,6 +23,8 @@ from .rasters import InputRaster
 from .site import lattice, transform_of
 
 _TILE = 512
+_MOST_CODES = 25
+_FAR_BEYOND = 0.5  # of the range at the samples
 _PLAIN = CRS.from_epsg(3857)  # warping wants some CRS, even between plain coordinates
 
 
@@ -106,8 +108,66 @@ class Covariate:
 
 def sampled(rasters: Sequence[SentRaster], points: np.ndarray, crs: CRS | None) -> list[Sampled]:
     """The rasters as the covariates of samples at these points."""
-    readers = [Covariate(raster, crs) for raster in rasters]
-    return [Sampled(each.name, each.on(points), source=each.on) for each in readers]
+    found = []
+    for reader in (Covariate(raster, crs) for raster in rasters):
+        values = reader.on(points)
+        known = values[np.isfinite(values)]
+        if len(known) == 0:
+            raise _nowhere(reader.name)
+        _warn_of_codes(reader.name, known)
+        found.append(
+            Sampled(reader.name, values, source=_Watched(reader, known.min(), known.max()))
+        )
+    return found
+
+
+def _warn_of_codes(name: str, values: np.ndarray) -> None:
+    """Two codes are as good as classes."""
+    distinct = np.unique(values)
+    if 2 < len(distinct) <= min(_MOST_CODES, len(values) / 4) and not (distinct % 1).any():
+        warn(
+            "“{layer}” has only {count} whole numbers at the samples, which are taken as amounts. "
+            "If they are codes, as of land use, give it to “Kriging” or “Automatic map” as "
+            "CLASS_COVARIATES.",
+            layer=name,
+            count=len(distinct),
+        )
+
+
+@dataclass
+class _Watched:
+    """Reads a covariate, and warns once if it lies far beyond its range at the samples."""
+
+    reader: Covariate
+    lowest: float
+    highest: float
+    warned: bool = False
+
+    def __call__(self, targets: Grid | np.ndarray) -> np.ndarray:
+        values = self.reader.on(targets)
+        mask = targets.mask if isinstance(targets, Grid) else None
+        if self.warned:
+            return values
+        wanted = values if mask is None else values[mask]
+        beyond = np.fmax(np.fmax(self.lowest - wanted, wanted - self.highest), 0)
+        if beyond.max(initial=0) > _FAR_BEYOND * (self.highest - self.lowest) > 0:
+            self.warned = True
+            warn(
+                "“{layer}” reaches {value:.6g} on the map, but only {lowest:.6g} to {highest:.6g} "
+                "at the samples. Estimates so far beyond are guesses: sample there, or leave "
+                "those places out with a MASK.",
+                layer=self.reader.name,
+                value=float(wanted.flat[beyond.argmax()]),
+                lowest=float(self.lowest),
+                highest=float(self.highest),
+            )
+        return values
+
+
+def _nowhere(name: str) -> InputError:
+    return InputError(
+        "The raster “{layer}” has no value at any sample. Check its extent and CRS.", layer=name
+    )
 
 
 def covered_by(rasters: Sequence[SentRaster]) -> Callable[[np.ndarray, CRS | None], np.ndarray]:
@@ -118,10 +178,7 @@ def covered_by(rasters: Sequence[SentRaster]) -> Callable[[np.ndarray, CRS | Non
         for source in rasters:
             known = np.isfinite(Covariate(source, crs).on(points))
             if len(points) and not known.any():
-                raise InputError(
-                    "The raster “{layer}” has no value at any sample. Check its extent and CRS.",
-                    layer=source.layer,
-                )
+                raise _nowhere(source.layer)
             if not known.all():
                 warn(
                     "Skipped {count} samples at which “{layer}” has no value.",

@@ -11,12 +11,15 @@ import numpy as np
 from ...core.grid import Grid
 from ...core.messages import InputError, note, warn
 from ...core.methods.cokriging import COLLOCATED, LMC
-from ...core.methods.data import Data
+from ...core.methods.data import Covariate, Data
 from ...core.methods.protocol import Method
 from ...core.samples import Samples
 from ...core.soft import SoftData
-from ..arguments import GridOptions, MethodOptions, SentLayer, SentRaster
+from ..arguments import GridOptions, MethodOptions, SentLayer
+from ..arguments.methods import ClassOptions
+from .classes import read_classes
 from .covariates import covered_by, sampled
+from .designs import warn_of_lines
 from .methods import METHODS, Request
 from .samples import read_samples
 from .soft import read_soft
@@ -43,7 +46,13 @@ class Evidence:
     ) -> Evidence:
         """For the methods with these keys. Samples are kept where all have their rasters."""
         taken = {METHODS[key].covariates for key in keys}
-        if "drift" in taken and not options.drift:
+        if options.classes.given and not any(METHODS[key].classes for key in keys):
+            name = "CLASS_COVARIATES" if options.classes.class_covariates else "CLASS_INPUT"
+            warn("{parameter} plays no part in this method.", parameter=name)
+            options = replace(options, classes=ClassOptions())
+        if options.covariates and "covariates" not in taken:
+            warn("{parameter} plays no part in this method.", parameter="COVARIATES")
+        if "drift" in taken and not (options.drift or options.classes.given):
             raise InputError("External drift and a local mean need a raster. Give one as DRIFT.")
         if options.drift and "drift" not in taken:
             warn(
@@ -58,6 +67,11 @@ class Evidence:
         survey = read_samples(
             layer, grid, categorical=categorical, usable=usable, constant=constant
         )
+        search = options.search
+        if search.search == "nearest" and set(keys) != {"automatic"}:
+            warn_of_lines(survey.samples.coordinates, search.max_neighbours)
+        elif search.max_per_sector and constant:
+            warn("MAX_PER_SECTOR plays no part: the smooth search looks in all directions.")
         return cls(layer, options, survey)
 
     def method(self, key: str, grid: Grid | None = None, **changes: str) -> Method:
@@ -66,10 +80,23 @@ class Evidence:
 
     def data(self, key: str) -> Data:
         data = replace(self.survey.data, errors=self._errors, strings=self.strings, soft=self._soft)
+        row, secondary = METHODS[key], self._secondary if key in COLLOCATED + LMC else ()
+        covariates = [
+            *self._numbers.get(row.covariates, ()),
+            *(self._classes if row.classes else ()),
+        ]
+        return replace(data, covariates=covariates, secondary=secondary)
+
+    @cached_property
+    def _numbers(self) -> dict[str, list[Covariate]]:
+        """By the option that holds the rasters."""
         points, crs = self.survey.samples.coordinates, self.survey.crs
-        rasters: Sequence[SentRaster] = getattr(self.options, METHODS[key].covariates, ())
-        secondary = self._secondary if key in COLLOCATED + LMC else ()
-        return replace(data, covariates=sampled(rasters, points, crs), secondary=secondary)
+        names = ("drift", "secondary", "covariates")
+        return {name: sampled(getattr(self.options, name), points, crs) for name in names}
+
+    @cached_property
+    def _classes(self) -> list[Covariate]:
+        return read_classes(self.options.classes, self.survey.samples.coordinates, self.survey.crs)
 
     @property
     def covering(self) -> Survey:

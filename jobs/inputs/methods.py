@@ -12,10 +12,11 @@ from typing import Any, Callable
 from ...core.automatic import AutomaticMap
 from ...core.grid import Grid
 from ...core.messages import InputError
+from ...core.methods.bounds import Bounds
 from ...core.methods.cokriging import COLLOCATED, LMC, CokrigingMethod
 from ...core.methods.indicator import IndicatorMethod
 from ...core.methods.inverse_distance import InverseDistanceMethod, OverlapMethod
-from ...core.methods.kriging import KINDS, WITH_COVARIATES, KrigingMethod
+from ...core.methods.kriging import KINDS, WITH_CLASSES, WITH_COVARIATES, KrigingMethod
 from ...core.methods.multigaussian import MultiGaussianMethod
 from ...core.methods.protocol import Method
 from ...core.search import Neighbourhood
@@ -36,14 +37,21 @@ class Request:
     def search(self) -> Neighbourhood:
         return read_search(self.options.search, self.survey)
 
+    @property
+    def bounds(self) -> Bounds:
+        return Bounds(self.options.tails.min_value, self.options.tails.max_value)
+
 
 @dataclass(frozen=True)
 class Row:
-    """`transform` is what its model describes, and `covariates` the option that holds them."""
+    """`transform` is what its model describes, and `covariates` the option that holds those of
+    numbers. With `classes`, it takes classes as covariates too.
+    """
 
     build: Callable[[Request], Method]
     transform: str = "none"
     covariates: str = ""
+    classes: bool = False
 
 
 def _kriging(kind: str, request: Request, lognormal: bool = False) -> KrigingMethod:
@@ -60,6 +68,7 @@ def _kriging(kind: str, request: Request, lognormal: bool = False) -> KrigingMet
         propagate=options.error_method == "propagate",
         correction=options.string_correction,
         max_per_string=options.max_per_string,
+        bounds=request.bounds,
     )
 
 
@@ -127,6 +136,7 @@ def _cokriging(kind: str, request: Request) -> CokrigingMethod:
         secondary_variances=numbers(options.secondary_variances, "SECONDARY_VARIANCES"),
         secondary_model=options.secondary_model,
         region=request.grid,
+        bounds=request.bounds,
     )
 
 
@@ -137,6 +147,7 @@ def _inverse_distance(request: Request) -> InverseDistanceMethod:
         weighting.optimize,
         given_variogram(request.options.model, request.survey.crs, "none"),
         replace(request.search, anisotropic=weighting.anisotropic_distance),
+        request.bounds,
     )
 
 
@@ -154,10 +165,15 @@ INDICATOR_KEYS = {
 }
 METHODS = {
     **{
-        kind: Row(partial(_kriging, kind), covariates="drift" * (kind in WITH_COVARIATES))
+        kind: Row(
+            partial(_kriging, kind),
+            "none",
+            "drift" * (kind in WITH_COVARIATES),
+            kind in WITH_CLASSES,
+        )
         for kind in KINDS
     },
-    "lognormal": Row(partial(_kriging, "ordinary", lognormal=True), "logarithm"),
+    "lognormal": Row(partial(_kriging, "ordinary", lognormal=True), "logarithm", classes=True),
     "multi-Gaussian": Row(_multi_gaussian, "normal score"),
     **{
         key: Row(partial(indicator_method, scheme), "indicator", "secondary")
@@ -167,5 +183,5 @@ METHODS = {
     **{kind: Row(partial(_cokriging, kind), "coregionalization", "secondary") for kind in LMC},
     "inverse distance": Row(_inverse_distance),
     "overlap": Row(lambda request: OverlapMethod(_inverse_distance(request))),
-    "automatic": Row(_automatic, "automatic", "covariates"),
+    "automatic": Row(_automatic, "automatic", "covariates", classes=True),
 }

@@ -20,6 +20,7 @@ def read_search(search: SearchOptions, data: Survey | None) -> Neighbourhood:
         min_count=search.min_neighbours,
         radius=search.search_radius or math.inf,
         max_per_sector=search.max_per_sector,
+        smooth=search.search == "smooth",
     )
     if data is not None and neighbourhood.takes_all and len(data.samples) > MAX_GLOBAL:
         raise InputError(

@@ -6,8 +6,11 @@ from dataclasses import dataclass, replace
 
 import numpy as np
 
+from ...core.grid import Grid
 from ...core.messages import stage, warn
 from ...core.methods.kriging import FittedKriging
+from ...core.methods.protocol import Fitted
+from ...core.validation import Prediction
 from .. import inputs
 from ..arguments import GridOptions, MethodOptions, SentLayer
 from ..outputs import Outputs, job, write_estimates
@@ -38,8 +41,11 @@ def run(
         warn("MEAN plays no part in this method. Choose simple kriging to use it.")
     made = fit_for_map(outputs, method, samples, options, grid, targets)
     fitted, survey = made.fitted, made.survey
+    watch = _BackTransform(fitted)
     with stage(0.35, 1):
-        write_estimates(outputs, fitted.at, survey, made.site, made.points)
+        predict = watch.at if options.lognormal else fitted.at
+        write_estimates(outputs, predict, survey, made.site, made.points)
+    watch.warn()
     if not (outputs.report.wanted and isinstance(fitted, FittedKriging)):
         return
     used, data = fitted.method, fitted.data
@@ -53,6 +59,35 @@ def run(
         report_weights(outputs.report, survey, place, found, scaling)
     shown = used.residuals(data), fitted.model, used.transform, used.drift_terms(data)
     report_variogram(outputs.report, survey, *shown)
+
+
+@dataclass
+class _BackTransform:
+    """A lognormal mean is the median times exp(variance / 2), which a wrong model makes huge."""
+
+    fitted: Fitted
+    count: int = 0
+    means: float = 0.0
+    medians: float = 0.0
+
+    def at(self, targets: Grid | np.ndarray) -> Prediction:
+        found = self.fitted.at(targets)
+        mean = found.mean()
+        self.count += int(np.count_nonzero(~np.isnan(mean)))
+        self.means += float(np.nansum(mean))
+        self.medians += float(np.nansum(found.quantile(0.5)))
+        return found
+
+    def warn(self) -> None:
+        own = float(self.fitted.data.samples.values.mean())
+        if self.means > 2 * max(self.count * own, self.medians):
+            warn(
+                "The lognormal back-transform has failed: the estimates average {mean:.4g}, and "
+                "the samples {own:.4g}. The logarithms are far from normal, or vary too much. "
+                "Untick LOGNORMAL, or take the mean of “Multi-Gaussian kriging”.",
+                mean=self.means / self.count,
+                own=own,
+            )
 
 
 def _weights_place(weights: WeightsPlace, made: Mapping) -> np.ndarray:
