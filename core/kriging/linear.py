@@ -109,6 +109,7 @@ class Kriging:
             self._terms,
             variances if propagate else None,
         )
+        self._has_warned = False
         self._engine = engine_for(*self._parts, neighbourhood, strings or Strings("none"))
 
     def at(self, targets: Targets, covariates: Sequence[ArrayLike] | None = None) -> Estimate:
@@ -193,7 +194,8 @@ class Kriging:
                 steady = self._map(self._steady, points, [each[doubtful] for each in layers])
         failed = result[2, doubtful] > _FAILED_DRIFT * steady[2]
         result[:, doubtful[failed]] = steady[:, failed]
-        if failed.any():
+        if failed.any() and not self._has_warned:
+            self._has_warned = True
             warn(
                 "In places, the nearest samples cannot tell how the values follow the drift, so "
                 "all samples were used there. The smooth search does so everywhere, without seams."

@@ -21,6 +21,7 @@ from ..models import Coregionalization, Model, SavedModel
 from ..samples import Samples
 from ..search import Neighbourhood
 from ..secondary.heterotopic import pool
+from ..sphere import on_sphere
 from ..variograms import fit_model
 from ..variograms.joint_likelihood import fit_by_likelihood
 from .bounds import Bounds
@@ -146,7 +147,7 @@ class CokrigingMethod(Method):
                 "SECONDARY_MODEL."
             )
         fitted = fit_model(Samples(merged.region, merged.on(merged.region)), sill=1.0)
-        if dimensions == 3:
+        if dimensions == 3 and not on_sphere(merged.region):
             # A raster is the same at every height.
             tall = [replace(s, ranges=(*s.axes[:2], 1e6 * s.axes[0])) for s in fitted.continuous]
             fitted = Model(tuple(tall)).with_nugget(fitted.nugget)

@@ -51,7 +51,7 @@ class Covariate:
 
     def _positions(self, raster: InputRaster, points: np.ndarray) -> np.ndarray:
         """(2, m): the fractional column and row of each point."""
-        x, y = reproject(points[:, :2], self.crs, raster.crs).T
+        x, y = reproject(points, self.crs, raster.crs).T[:2]
         if raster.crs is not None and raster.crs.is_geographic:
             x = (x - raster.dataset.bounds.left) % 360 + raster.dataset.bounds.left
         a, b, c, d, e, f = (~raster.dataset.transform)[:6]

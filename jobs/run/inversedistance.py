@@ -27,11 +27,11 @@ def run(
             "The missing variance needs a model with a sill, and pow has none. Use another "
             "structure, or skip that output."
         )
-    missing = Layer(tr("{field}: missing variance", field=field), styles.UNCERTAINTY)
+    missing = Layer(tr("{field}: missing variance", field=field), styles.VARIANCE)
     extra = {
         "OUTPUT_MISSING_VARIANCE": ("missing_variance", missing),
-        "OUTPUT_POWER": ("power", Layer(tr("{field}: power", field=field))),
-        "OUTPUT_COUNT": ("count", Layer(tr("{field}: neighbours", field=field))),
+        "OUTPUT_POWER": ("power", Layer(tr("{field}: power", field=field), styles.PLAIN)),
+        "OUTPUT_COUNT": ("count", Layer(tr("{field}: neighbours", field=field), styles.PLAIN)),
     }
     with stage(0.35, 1):
         write_estimates(outputs, fitted.at, survey, made.site, made.points, extra)

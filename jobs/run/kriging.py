@@ -10,6 +10,7 @@ from ...core.grid import Grid
 from ...core.messages import stage, warn
 from ...core.methods.kriging import FittedKriging
 from ...core.methods.protocol import Fitted
+from ...core.sphere import on_sphere
 from ...core.validation import Prediction
 from .. import inputs
 from ..arguments import GridOptions, MethodOptions, SentLayer
@@ -50,7 +51,10 @@ def run(
         return
     used, data = fitted.method, fitted.data
     plain = replace(used, correction="none", max_per_string=0)
-    if plain != used or weights.weights_at is not None:
+    if on_sphere(data.samples.coordinates):
+        if weights.weights_at is not None:
+            warn("The weights cannot be drawn on the sphere.")
+    elif plain != used or weights.weights_at is not None:
         place = _weights_place(weights, made)
         found = {"kriging": replace(fitted, method=plain).weights_at(place)}
         if plain != used:
