@@ -16,7 +16,6 @@ from ...core.sphere import enclosing_cap
 from ..arguments import GridOptions, SentLayer
 from . import degrees
 from .cells import automatic_size, covering, size_text, snapped
-from .cells import round_up as round_up
 from .crs import (
     DEGREES,
     SPHERE,

@@ -31,8 +31,8 @@ def test_the_main_job_from_its_dialog(project, examples):
     )
     rasters = [layer for layer in layers_from_top(project) if layer != samples]
     assert [layer.name() for layer in rasters] == [
-        "lead: probability above 200",
-        "lead: 100 realizations",
+        "lead: probability above 200 – Indicator simulation",
+        "lead: 100 realizations – Indicator simulation",
     ]
     assert {layer.renderer().type() for layer in rasters} == {"singlebandpseudocolor"}
     viewer = utils.plugins["processing"].resultsDock
@@ -87,7 +87,7 @@ def test_a_batch_that_names_no_file_loads_temporary_results(project, soil, iface
     run_batch(iface, "kriging", rows)
     assert {layer.name() for layer in layers_from_top(project)} == {
         "soil",
-        *(f"{row['FIELD']}: {kind}" for row in rows for kind in ("estimate", "variance")),
+        *(f"{row['FIELD']}: {kind} – Kriging" for row in rows for kind in ("estimate", "standard error")),
     }
 
 

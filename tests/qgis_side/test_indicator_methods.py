@@ -183,8 +183,8 @@ def test_a_layer_a_field_and_a_cutoff_are_enough(run, examples, project):
     assert handleAlgorithmResults(algorithm, outputs.context, Log())
 
     probability, stack = (node.layer() for node in project.layerTreeRoot().findLayers())
-    assert probability.name() == "lead: probability above 200"
-    assert stack.name() == "lead: 100 realizations" and stack.bandCount() == 100
+    assert probability.name() == "lead: probability above 200 – Indicator simulation"
+    assert stack.name().startswith("lead: 100 realizations") and stack.bandCount() == 100
     for shown in (probability, stack, QgsRasterLayer(outputs["OUTPUT"])):
         assert shown.renderer().type() == "singlebandpseudocolor" and shown.crs().authid() == UTM
     scale = probability.renderer().classificationMin(), probability.renderer().classificationMax()
@@ -224,6 +224,6 @@ def test_points_are_loaded_named_and_coloured(run, soil, project, tmp_path):
     algorithm = QgsApplication.processingRegistry().algorithmById("indikrig:indicatorkriging")
     assert handleAlgorithmResults(algorithm, outputs.context, Log())
     (layer,) = project.mapLayers().values()
-    assert layer.name() == "lead: distribution at points"
+    assert layer.name() == "lead: distribution at points – Indicator kriging"
     assert layer.renderer().classAttribute() == "exceedance"
     assert read_columns(layer)["exceedance"] == pytest.approx((LEAD > 80) * 1.0, abs=1e-6)
