@@ -5,7 +5,7 @@ from __future__ import annotations
 from dataclasses import dataclass
 from typing import Any
 
-from qgis.core import QgsProcessing
+from qgis.core import QgsProcessing, QgsProcessingParameterDefinition
 
 from ...core.messages import tr
 from .destinations import FileOutput, RasterOutput
@@ -45,9 +45,16 @@ def error_outputs(label: str, help: str, default: bool = True) -> Part:
 class _ErrorInDialogs(Bundle):
     def parameters(self) -> Definitions:
         error, variance = super().parameters()
-        error.setGuiDefaultValueOverride(QgsProcessing.TEMPORARY_OUTPUT)
-        variance.setGuiDefaultValueOverride("")
+        prefer_error(error, variance)
         return [error, variance]
+
+
+def prefer_error(
+    error: QgsProcessingParameterDefinition, variance: QgsProcessingParameterDefinition
+) -> None:
+    """Make dialogs write the one and skip the other. Scripts are not affected."""
+    error.setGuiDefaultValueOverride(QgsProcessing.TEMPORARY_OUTPUT)
+    variance.setGuiDefaultValueOverride("")
 
 
 def distribution_outputs(points: bool = True) -> Part:

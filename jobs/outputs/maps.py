@@ -144,9 +144,9 @@ def write_estimates(
     gaps.warn()
     if data.samples.values.min() >= 0 and any(count for count, _ in lows):
         warn(
-            "{count:,} estimates are negative, down to {lowest:.4g}, though no sample is. They "
-            "come from negative weights beside high samples. Use fewer neighbours, a larger "
-            "nugget, lognormal kriging, or the mean of indicator or multi-Gaussian kriging.",
+            "{count:,} estimates are negative, down to {lowest:.4g}, though no sample is. If the "
+            "variable cannot be negative, set MIN_VALUE to 0, or take the mean of "
+            "“Multi-Gaussian kriging”.",
             count=sum(count for count, _ in lows),
             lowest=float(min(lowest for _, lowest in lows)),
         )
@@ -167,8 +167,8 @@ class Gaps:
     def warn(self) -> None:
         if self._missing > 0:
             warn(
-                "{count:,} of {total:,} places have no value: they have too few neighbours within "
-                "the search radius, or no covariate.",
+                "{count:,} of {total:,} places have no value. A covariate has none there, or fewer "
+                "than MIN_NEIGHBOURS samples lie within the SEARCH_RADIUS, if one is set.",
                 count=self._missing,
                 total=self._total,
             )

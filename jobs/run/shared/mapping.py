@@ -12,7 +12,8 @@ from ....core.messages import stage
 from ....core.methods.protocol import Fitted, Method
 from ....core.methods.thresholds import DistributionMethod
 from ... import inputs
-from ...arguments import GridOptions, MethodOptions, SentLayer
+from ...arguments import GridOptions, MethodOptions, SearchOptions, SentLayer
+from ...inputs.designs import without_spikes
 from ...inputs.directions import estimates_on_sphere
 from ...inputs.evidence import Evidence
 from ...inputs.soft import check_prior_count
@@ -52,8 +53,16 @@ def fit_for_map(
         check_prior_count(options.prior_input, bands)
     points = inputs.read_points(targets, survey)
     site = inputs.read_grid(grid, evidence.covering, outputs, realizations or bands)
+    if realizations is None and key != "inverse distance":
+        site = _without_spikes(site, survey.samples.coordinates, options.search)
     method = evidence.method(key, site.grid)
     with stage(0, 0.35):
         fitted = method.fit(data)
     outputs.save_fit(fitted, survey.crs)
     return Mapping(survey, site, points, method, fitted)
+
+
+def _without_spikes(site: inputs.Site, points: np.ndarray, search: SearchOptions) -> inputs.Site:
+    if site.delivery is not None:
+        return replace(site, delivery=_without_spikes(site.delivery, points, search))
+    return replace(site, grid=without_spikes(site.grid, site.on_grid(points), search))
