@@ -30,10 +30,7 @@ class ExceedanceAreas(parts.Algorithm):
         )
 
     def keywords(self) -> str:
-        return tr(
-            "exceedance, threshold, contamination, polluted soil, remediation, clean-up, contour, "
-            "polygons, delineate, hectares, hot spot"
-        )
+        return tr("exceedance, threshold, clean-up, contour, polygons, hectares, hot spot")
 
     def parts(self) -> list[parts.Part]:
         return [

@@ -33,10 +33,7 @@ class RiskMaps(parts.Algorithm):
         )
 
     def keywords(self) -> str:
-        return tr(
-            "probability, exceedance, limit, contamination, soil, E-type, quantile, loss, "
-            "uncertainty, postik, postsim"
-        )
+        return tr("probability, exceedance, E-type, quantile, loss, uncertainty, postik, postsim")
 
     def parts(self) -> list[parts.Part]:
         return [stack_and_cutoff(distributions=True), *_options(), *_maps()]

@@ -30,10 +30,7 @@ class TonnageCurves(parts.Algorithm):
         )
 
     def keywords(self) -> str:
-        return tr(
-            "ore, resources, reserves, recoverable, metal, SMU, volume, limit, soil, remediation, "
-            "excavation"
-        )
+        return tr("ore, resources, reserves, recoverable, metal, SMU, volume, excavation")
 
     def parts(self) -> list[parts.Part]:
         return [

@@ -30,10 +30,7 @@ class ZonalRisk(parts.Algorithm):
         )
 
     def keywords(self) -> str:
-        return tr(
-            "zonal statistics, parcels, blocks, volume, tonnage, stock, resources, limit, "
-            "contamination, soil, remediation, P10, P90"
-        )
+        return tr("zonal statistics, parcels, blocks, volume, tonnage, resources, P10, P90")
 
     def parts(self) -> list[parts.Part]:
         return [

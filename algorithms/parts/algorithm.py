@@ -58,6 +58,14 @@ class Group(Enum):
             "engine": tr("Engine"),
         }[self.value]
 
+    @property
+    def keywords(self) -> str:
+        """The users' words for what all its algorithms do."""
+        return {
+            "estimation": tr("interpolate, interpolation, contour, surface"),
+            "decisions": tr("limit, contamination, pollution, soil, remediation"),
+        }.get(self.value, "")
+
 
 def icon_path(name: str) -> str:
     """The icon of the algorithm or ready model with this id."""
@@ -92,8 +100,8 @@ class Algorithm(QgsProcessingAlgorithm):
         return self.section.value
 
     def tags(self) -> list[str]:
-        words = [tr("geostatistics"), *self.keywords().split(",")]
-        return [word.strip() for word in words if word.strip()]
+        words = ",".join([tr("geostatistics"), self.keywords(), self.section.keywords]).split(",")
+        return list(dict.fromkeys(word.strip() for word in words if word.strip()))
 
     def icon(self) -> QIcon:
         return QIcon(self.svgIconPath())

@@ -160,10 +160,10 @@ def _warn_of_hot_spots(outside: float, smallest: float, unit: str) -> None:
 def _warn_of_noise(moved_by_half: float, count: int) -> None:
     # Half the realizations differ from all of them by the noise of one run. Two runs add theirs.
     moved = 2**0.5 * moved_by_half
-    if moved > 1.5 * _STEADY:
+    if moved > 1.25 * _STEADY:
         warn(
             "Another seed would move about {share:.0%} of the polygons' area. About {needed:,} "
-            "realizations would steady them.",
+            "realizations would steady them, and so would a mask that leaves out unsampled land.",
             share=min(moved, 1.0),
             needed=min(int(np.ceil(count * (moved / _STEADY) ** 2 / 100)) * 100, 10_000),
         )

@@ -5,6 +5,8 @@ from pathlib import Path
 
 import pytest
 from qgis.core import QgsApplication, QgsProcessingModelAlgorithm
+from qgis.gui import QgsProcessingToolboxProxyModel
+from qgis.PyQt.QtCore import QModelIndex
 
 from indikrig.algorithms.parts import Group
 from indikrig.algorithms.results.compatibility import ADVANCED
@@ -61,6 +63,43 @@ def test_each_algorithm_can_be_found_and_says_what_it_does(algorithms):
         assert summary.endswith(".") and 20 < len(summary) <= 100, name
         assert len(set(algorithm.tags())) == len(algorithm.tags()) > 3, name
         assert 100 < len(algorithm.shortHelpString()) <= 900, name
+
+
+def found_by(words):
+    """What the toolbox shows for a search, by its own model."""
+    model = QgsProcessingToolboxProxyModel()
+    model.setFilterString(words)
+
+    def below(parent):
+        for row in range(model.rowCount(parent)):
+            index = model.index(row, 0, parent)
+            algorithm = model.toolboxModel().algorithmForIndex(model.mapToSource(index))
+            yield from below(index) if algorithm is None else [algorithm.id()]
+
+    return {name.split(":")[1] for name in below(QModelIndex()) if name.startswith("indikrig:")}
+
+
+@pytest.mark.parametrize(
+    "words, expected",
+    [
+        ("limit", "exceedanceareas riskmaps zonalrisk"),
+        ("contamination", "exceedanceareas riskmaps exploredata"),
+        ("soil", "exceedanceareas samplingdesign exploredata"),
+        ("Soil remediation", "exceedanceareas tonnagecurves nextsamples"),
+        ("contour", "exceedanceareas kriging"),
+        ("interpolate", "kriging inversedistance indicatorkriging"),
+        ("gps", "samplingdesign"),
+    ],
+)
+def test_the_search_knows_the_users_words(words, expected):
+    found = found_by(words)
+    assert set(expected.split()) <= found and "upscalevariogram" not in found
+
+
+def test_the_first_group_is_short(algorithms):
+    first = min(algorithm.group() for algorithm in algorithms)
+    names = {algorithm.name() for algorithm in algorithms if algorithm.group() == first}
+    assert {"samplingdesign", "exploredata"} <= names and len(names) <= 5
 
 
 def test_every_parameter_and_output_has_a_short_label_and_help(algorithms):
