@@ -6,6 +6,7 @@ from ..core.messages import tr
 from ..jobs.names import method_names
 from . import parts
 from .parts import indicators, secondary
+from .parts.automatic import SameFields, covariate_fields, covariates
 from .parts.inverse_distance import weighting
 from .parts.kriging import drift, error_field, error_method
 from .parts.strings import max_per_string, string_correction, string_field
@@ -39,7 +40,7 @@ class CrossValidation(parts.Algorithm):
 
     def parts(self) -> list[parts.Part]:
         return [
-            indicators.samples(error_field(), string_field()),
+            indicators.samples(error_field(), string_field(), covariate_fields()),
             parts.Choice(
                 "METHOD",
                 tr("Methods"),
@@ -66,7 +67,7 @@ class CrossValidation(parts.Algorithm):
                 preselected="like the map",
             ),
             parts.cutoff(),
-            parts.Points(
+            SameFields(
                 "HOLD_OUT_INPUT",
                 tr("Hold-out samples"),
                 tr("For the hold-out scheme: samples to predict, which take no part in any fit."),
@@ -108,6 +109,7 @@ class CrossValidation(parts.Algorithm):
             ),
             *drift(advanced=True),
             *secondary.validation(),
+            *covariates(advanced=True),
             error_method(),
             string_correction(multiple=True),
             max_per_string(),

@@ -37,6 +37,11 @@ class Covariate:
     def __post_init__(self) -> None:
         object.__setattr__(self, "values", as_numbers(self.values))
 
+    def at(self, targets: Grid | np.ndarray) -> np.ndarray:
+        if self.source is None:
+            raise InputError("“{name}” needs a value at every target.", name=self.name)
+        return self.source(targets)
+
 
 @dataclass(frozen=True, eq=False)
 class Places:
@@ -143,7 +148,7 @@ class Data:
         elif isinstance(where, Places):
             layers = [as_numbers(each) for each in where.covariates]
         else:
-            layers = [each.source(targets) for each in self.covariates if each.source]
+            layers = [each.at(targets) for each in self.covariates]
         if len(layers) != len(self.covariates) or any(each.shape != shape for each in layers):
             raise InputError(
                 "Each of the {count} covariates needs a value at every target.",

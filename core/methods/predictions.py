@@ -66,4 +66,6 @@ def cdf_of(prediction: Prediction, thresholds: np.ndarray) -> np.ndarray:
         prediction.thresholds, thresholds
     ):
         return prediction.cdf
+    if callable(own := getattr(prediction, "cdf", None)):
+        return np.asarray(own(thresholds))
     return np.array([1 - prediction.exceedance(limit) for limit in thresholds])

@@ -104,14 +104,12 @@ def _scores(
 
 def _held_out(fitted: Fitted, tested: Data, cutoffs: Sequence[float]) -> Validation:
     points, truth = tested.samples.coordinates, tested.samples.values
-    own = {each.name: each.values for each in tested.covariates}
-    needed = [each.name for each in fitted.data.covariates]
-    if needed == [each.name for each in tested.covariates]:
-        prediction = fitted.at(tested.places())
-    elif set(needed) <= set(own):
-        prediction = fitted.at(Places(points, [own[name] for name in needed]))
+    own, needed = {each.name: each for each in tested.covariates}, fitted.data.covariates
+    if [each.name for each in needed] == [each.name for each in tested.covariates]:
+        layers = list(tested.layers)
     else:
-        prediction = fitted.at(points)
+        layers = [own[each.name].values if each.name in own else each.at(points) for each in needed]
+    prediction = fitted.at(Places(points, layers))
     scores = _scores(fitted, prediction, truth, cutoffs)
     return Validation(scores, Baseline.of(fitted.data.samples.values, truth))
 

@@ -12,6 +12,7 @@ from ...core.validation import block_folds, random_folds
 from ...core.validation.folds import choose_block_size, group_folds
 from ...core.validation.reach import fold_distances, map_distances, map_like_folds
 from ..arguments import SentLayer
+from .covariate_fields import with_classes
 from .evidence import Evidence
 from .samples import read_samples
 from .survey import Survey
@@ -54,7 +55,8 @@ def read_split(options: SchemeOptions, evidence: Evidence) -> Split:
             "The hold-out scheme needs a layer (HOLD_OUT_INPUT) and its field (HOLD_OUT_FIELD)."
         )
     (field,) = hold_out.columns["hold_out_field"]
-    tested = read_samples(hold_out.cleaned_as(evidence.layer), like=survey, field=field, fewest=1)
+    layer = with_classes(hold_out.cleaned_as(evidence.layer), survey)
+    tested = read_samples(layer, like=survey, field=field, fewest=1)
     _compare(cKDTree(points).query(tested.samples.coordinates)[0], cells, options.scheme)
     return Split(tested)
 

@@ -56,3 +56,14 @@ def parse_shares(text: str, parameter: str) -> list[float]:
     """A list in which p90 and 0.9 are the same."""
     entries = parse_list(text, parameter)
     return [number / 100 if percentile else number for number, percentile in entries]
+
+
+def parse_quantiles(text: str | None) -> list[float]:
+    levels = parse_shares(text or "p10 p50 p90", "QUANTILES")
+    for level in levels:
+        if not 0 <= level <= 1:
+            raise InputError(
+                "{number:g} in QUANTILES is not a probability. Write 0.9 or p90, for example.",
+                number=level,
+            )
+    return levels

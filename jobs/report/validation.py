@@ -20,7 +20,7 @@ if TYPE_CHECKING:
     from matplotlib.axes import Axes
     from matplotlib.figure import Figure
 
-_PROBABILITIES = np.arange(0, 100, 5) / 100
+PROBABILITIES = np.arange(0, 100, 5) / 100
 _MOST_DOTS = 5000
 _WIDTH = 9.6
 
@@ -61,7 +61,7 @@ def report_ranking(
         )
     )
     coverages = {
-        method: [scores.coverage(each) for each in _PROBABILITIES]
+        method: [scores.coverage(each) for each in PROBABILITIES]
         for method, scores in ranked.items()
     }
     across = legend_columns([method.name for method in ranked], _WIDTH)
@@ -69,14 +69,9 @@ def report_ranking(
 
     def draw(figure: Figure) -> None:
         scatter, errors, accuracy = figure.subplots(1, 3)
-        _draw_estimates(scatter, best, field)
+        draw_estimates(scatter, best, field)
         _draw_standardised(errors, best.standardised)
-        accuracy.plot([0, 1], [0, 1], color="#888888", linewidth=1)
-        for index, (method, shares) in enumerate(coverages.items()):
-            line = ("-", "--", ":")[index // 7 % 3]
-            accuracy.plot([*_PROBABILITIES, 1], [*shares, 1], line, label=method.name)
-        accuracy.set(xlim=(0, 1), ylim=(0, 1), box_aspect=1, title=tr("Accuracy plot"))
-        accuracy.set(xlabel=tr("Probability of the interval"), ylabel=tr("Share of samples inside"))
+        draw_accuracy(accuracy, {method.name: shares for method, shares in coverages.items()})
         if len(ranked) > 1:
             figure.legend(loc="outside lower center", ncols=across)
         figure.suptitle(winner.name, fontsize=11)
@@ -86,7 +81,7 @@ def report_ranking(
         "has intervals that are too narrow, and one above it has wider ones than it needs."
     )
     columns = {method.key: shares for method, shares in coverages.items()}
-    numbers = Table.of_columns({"interval": _PROBABILITIES, **columns})
+    numbers = Table.of_columns({"interval": PROBABILITIES, **columns})
     report.plot(draw, caption, (_WIDTH, 3.7 + legend_height), numbers)
 
 
@@ -126,7 +121,16 @@ def _comparison(ranked: Mapping[Contender, Scores]) -> str:
     )
 
 
-def _draw_estimates(axes: Axes, scores: Scores, field: str) -> None:
+def draw_accuracy(axes: Axes, coverages: Mapping[str, Sequence[float]]) -> None:
+    """By each method's name, the shares of samples inside the intervals of PROBABILITIES."""
+    axes.plot([0, 1], [0, 1], color="#888888", linewidth=1)
+    for index, (name, shares) in enumerate(coverages.items()):
+        axes.plot([*PROBABILITIES, 1], [*shares, 1], ("-", "--", ":")[index // 7 % 3], label=name)
+    axes.set(xlim=(0, 1), ylim=(0, 1), box_aspect=1, title=tr("Accuracy plot"))
+    axes.set(xlabel=tr("Probability of the interval"), ylabel=tr("Share of samples inside"))
+
+
+def draw_estimates(axes: Axes, scores: Scores, field: str) -> None:
     shown = slice(None, None, 1 + len(scores.truth) // _MOST_DOTS)
     ends = [function([scores.truth, scores.estimate]) for function in (np.min, np.max)]
     axes.plot(ends, ends, color="#888888", linewidth=1)

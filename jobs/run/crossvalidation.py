@@ -14,6 +14,7 @@ from ...core.methods.validation import Validation, validate
 from ...core.validation import Scores
 from .. import inputs
 from ..arguments import GridOptions, MethodOptions, SentLayer
+from ..inputs.covariate_fields import field_covariates
 from ..inputs.evidence import Evidence
 from ..inputs.folds import SchemeOptions, Split, read_split
 from ..inputs.methods import METHODS
@@ -37,7 +38,8 @@ def run(
     _check_choice(keys, corrections, options, outputs)
     evidence = Evidence.read(keys, samples, options, constant=False)
     survey, split = evidence.survey, read_split(folding, evidence)
-    folds = split.folds if split.tested is survey else split.tested.data
+    held_out = replace(split.tested.data, covariates=field_covariates(split.tested, survey))
+    folds = split.folds if split.tested is survey else held_out
     cutoffs = np.unique(np.quantile(survey.samples.values, [0.25, 0.5, 0.75])).tolist()
     cutoffs = cutoffs if options.cutoff is None else [options.cutoff]
     # A given correlation takes the covariates' moments from the map, so it needs one here too.

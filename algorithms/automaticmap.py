@@ -1,0 +1,134 @@
+"""The automatic map: several models, weighed by cross-validation."""
+
+from __future__ import annotations
+
+from ..core.messages import tr
+from . import parts
+from .parts.automatic import SameFields, covariate_fields, covariates
+from .parts.kriging import error_field
+from .parts.shared_outputs import error_output
+
+
+class AutomaticMap(parts.Algorithm):
+    section = parts.Group.START
+
+    def displayName(self) -> str:
+        return tr("Automatic map")
+
+    def shortDescription(self) -> str:
+        return tr("The most accurate map, its error and the chance of exceeding a limit.")
+
+    def shortHelpString(self) -> str:
+        return tr(
+            "Maps a field from its samples, with no method or variogram to choose. It fits several "
+            "models, and weighs them by how well they predict samples that they have not seen.\n\n"
+            "Give a cutoff to get the chance of exceeding it. Give covariates, such as elevation "
+            "or land use, if you have any: useless ones do no harm. Non-detects count as lying "
+            "below their limits.\n\n"
+            "Read the report first: it says how good the map is, and where it only guesses. For "
+            "the area above a limit, write the realizations and give them to “Exceedance areas”."
+        )
+
+    def keywords(self) -> str:
+        return tr(
+            "interpolate, interpolation, contour, limit, contamination, soil, probability, "
+            "empirical Bayesian kriging, covariates, surface"
+        )
+
+    def parts(self) -> list[parts.Part]:
+        return [
+            parts.samples(error_field(), covariate_fields()),
+            parts.cutoff(),
+            *covariates(),
+            parts.grid(automatic_clip=True),
+            SameFields(
+                "TARGETS",
+                tr("Points to estimate at"),
+                tr("These points are copied with the estimates added. In 3-D they need Z values."),
+                optional=True,
+                advanced=True,
+            ),
+            parts.Text(
+                "QUANTILES",
+                tr("Quantiles"),
+                tr("Such as 0.1 0.5 0.9, or p10 p50 p90. If empty, those three."),
+                advanced=True,
+            ),
+            parts.Bundle("tails", _bounds()),
+            parts.Bundle("simulation", [_realizations(), parts.seed()]),
+            *_outputs(),
+            parts.reports(),
+            parts.NumberOutput("RMSE", tr("Root mean square error")),
+            parts.NumberOutput("CRPS", tr("Mean continuous ranked probability score")),
+            parts.NumberOutput("COVERAGE", tr("Share of the samples within their 90% intervals")),
+            parts.NumberOutput("SKILL", tr("Skill against the histogram alone")),
+        ]
+
+
+def _bounds() -> list[parts.Part]:
+    return [
+        parts.Number(
+            "MIN_VALUE",
+            tr("Lowest possible value"),
+            tr("Nothing lies below it. By default 0, if no sample is negative."),
+            advanced=True,
+            measured=True,
+        ),
+        parts.Number(
+            "MAX_VALUE",
+            tr("Highest possible value"),
+            tr("Nothing lies above it. Give 100 for a percentage, for example."),
+            advanced=True,
+            measured=True,
+        ),
+    ]
+
+
+def _realizations() -> parts.Part:
+    return parts.Number(
+        "REALIZATIONS",
+        tr("Number of realizations"),
+        tr("Equally likely maps, at most 10,000. They are drawn only if their output is asked for."),
+        100,
+        minimum=1,
+        integer=True,
+        advanced=True,
+    )
+
+
+def _outputs() -> list[parts.Part]:
+    return [
+        parts.RasterOutput("OUTPUT", tr("Estimate"), tr("The estimated value of each cell.")),
+        error_output(),
+        parts.RasterOutput(
+            "OUTPUT_PROBABILITY",
+            tr("Probability of exceeding the cutoff"),
+            tr("The chance, from 0 to 1, that a cell's value is above the cutoff."),
+            needs="CUTOFF",
+        ),
+        parts.RasterOutput(
+            "OUTPUT_QUANTILES",
+            tr("Quantile maps"),
+            tr("One band for each quantile. A high P10 is surely high; a low P90 is surely low."),
+            default=False,
+        ),
+        parts.RasterOutput(
+            "OUTPUT_DISTRIBUTION",
+            tr("Distribution"),
+            tr("One band per threshold, with the chance of not exceeding it. “Risk maps” reads it."),
+            default=False,
+        ),
+        parts.RasterOutput(
+            "OUTPUT_REALIZATIONS",
+            tr("Realizations"),
+            tr("One band per realization, for the uncertainty of areas, totals and zones."),
+            default=False,
+        ),
+        parts.FeatureOutput(
+            "OUTPUT_POINTS",
+            tr("Estimates at points"),
+            tr("The points to estimate at, with their attributes and the estimates."),
+            needs="TARGETS",
+            copies="TARGETS",
+        ),
+    ]
