@@ -2,7 +2,7 @@
 
 from __future__ import annotations
 
-from dataclasses import dataclass
+from dataclasses import dataclass, replace
 
 import numpy as np
 from scipy.spatial import cKDTree
@@ -55,7 +55,7 @@ def read_split(options: SchemeOptions, evidence: Evidence) -> Split:
             "The hold-out scheme needs a layer (HOLD_OUT_INPUT) and its field (HOLD_OUT_FIELD)."
         )
     (field,) = hold_out.columns["hold_out_field"]
-    layer = with_classes(hold_out.cleaned_as(evidence.layer), survey)
+    layer = with_classes(hold_out.cleaned_as(replace(evidence.layer, unit=survey.unit)), survey)
     tested = read_samples(layer, like=survey, field=field, fewest=1)
     _compare(cKDTree(points).query(tested.samples.coordinates)[0], cells, options.scheme)
     return Split(tested)
