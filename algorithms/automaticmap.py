@@ -4,8 +4,9 @@ from __future__ import annotations
 
 from ..core.messages import tr
 from . import parts
-from .parts.automatic import SameFields, covariate_fields, covariates
-from .parts.kriging import error_field
+from .parts.automatic import SameFields, covariate_fields
+from .parts.kriging import classes, covariates, error_field
+from .parts.distributions import bounds
 from .parts.shared_outputs import error_output
 
 
@@ -39,7 +40,8 @@ class AutomaticMap(parts.Algorithm):
         return [
             parts.samples(error_field(), covariate_fields()),
             parts.cutoff(),
-            *covariates(),
+            covariates(),
+            classes(),
             parts.grid(automatic_clip=True),
             SameFields(
                 "TARGETS",
@@ -54,7 +56,7 @@ class AutomaticMap(parts.Algorithm):
                 tr("Such as 0.1 0.5 0.9, or p10 p50 p90. If empty, those three."),
                 advanced=True,
             ),
-            parts.Bundle("tails", _bounds()),
+            bounds(),
             parts.Bundle("simulation", [_realizations(), parts.seed()]),
             *_outputs(),
             parts.reports(),
@@ -63,25 +65,6 @@ class AutomaticMap(parts.Algorithm):
             parts.NumberOutput("COVERAGE", tr("Share of the samples within their 90% intervals")),
             parts.NumberOutput("SKILL", tr("Skill against the histogram alone")),
         ]
-
-
-def _bounds() -> list[parts.Part]:
-    return [
-        parts.Number(
-            "MIN_VALUE",
-            tr("Lowest possible value"),
-            tr("Nothing lies below it. By default 0, if no sample is negative."),
-            advanced=True,
-            measured=True,
-        ),
-        parts.Number(
-            "MAX_VALUE",
-            tr("Highest possible value"),
-            tr("Nothing lies above it. Give 100 for a percentage, for example."),
-            advanced=True,
-            measured=True,
-        ),
-    ]
 
 
 def _realizations() -> parts.Part:

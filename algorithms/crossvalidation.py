@@ -6,9 +6,9 @@ from ..core.messages import tr
 from ..jobs.names import method_names
 from . import parts
 from .parts import indicators, secondary
-from .parts.automatic import SameFields, covariate_fields, covariates
+from .parts.automatic import SameFields, covariate_fields
 from .parts.inverse_distance import weighting
-from .parts.kriging import drift, error_field, error_method
+from .parts.kriging import classes, covariates, drift, error_field, error_method
 from .parts.strings import max_per_string, string_correction, string_field
 
 
@@ -109,7 +109,8 @@ class CrossValidation(parts.Algorithm):
             ),
             *drift(advanced=True),
             *secondary.validation(),
-            *covariates(advanced=True),
+            covariates(advanced=True),
+            classes(),
             error_method(),
             string_correction(multiple=True),
             max_per_string(),

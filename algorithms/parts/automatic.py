@@ -1,4 +1,4 @@
-"""The covariates of the automatic map, which cross-validation takes too."""
+"""Covariates that are fields, for the automatic map and its cross-validation."""
 
 from __future__ import annotations
 
@@ -11,25 +11,10 @@ from .rasters import Raster
 from .vectors import Field, Points
 
 
-def covariates(advanced: bool = False) -> list[Part]:
-    rasters = Raster(
-        "COVARIATES",
-        tr("Covariates: rasters of numbers"),
-        tr(
-            "Anything that may go with the field, such as elevation or distance to a river, in any "
-            "CRS and resolution. Where one has no value, the map does without it."
-        ),
-        optional=True,
-        multiple=True,
-        advanced=advanced,
-    )
-    return [rasters]
-
-
 def covariate_fields() -> Field:
     return Field(
         "COVARIATE_FIELDS",
-        tr("Covariates: fields"),
+        tr("Covariate fields"),
         tr(
             "Fields that both the samples and the points to estimate at have. Text fields are "
             "classes. They cannot inform a raster."

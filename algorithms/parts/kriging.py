@@ -44,7 +44,7 @@ def classes(advanced: bool = True) -> Part:
     """The job's `classes`, for `jobs.inputs.classes.read_classes`."""
     rasters = Raster(
         "CLASS_COVARIATES",
-        tr("Class rasters"),
+        tr("Class covariates"),
         tr("Rasters of codes, such as land use or rock type. Each class gets a mean of its own."),
         optional=True,
         multiple=True,
@@ -72,7 +72,7 @@ def covariates(advanced: bool = False) -> Part:
     """The job's `covariates`."""
     return Raster(
         "COVARIATES",
-        tr("Covariate rasters"),
+        tr("Covariates"),
         tr("Rasters of numbers that the values may follow, such as elevation."),
         optional=True,
         multiple=True,

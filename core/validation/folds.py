@@ -7,6 +7,7 @@ import math
 import numpy as np
 
 from ..messages import InputError
+from ..sphere import enclosing_cap, flatten, on_sphere
 
 BLOCKS_PER_FOLD = 3
 
@@ -26,7 +27,7 @@ def random_folds(coordinates: np.ndarray, count: int, seed: int) -> np.ndarray:
 
 def choose_block_size(coordinates: np.ndarray, folds: int) -> float:
     """The side of the squares of which a few for each fold hold samples."""
-    size = float(np.ptp(coordinates[:, :2], axis=0).max()) or 1.0
+    size = float(np.ptp(_plan(coordinates), axis=0).max()) or 1.0
     for _ in range(100):
         if _blocks(coordinates, size).max() + 1 >= min(BLOCKS_PER_FOLD * folds, len(coordinates)):
             break
@@ -61,7 +62,14 @@ def group_folds(groups: np.ndarray, count: int, seed: int) -> np.ndarray:
     return np.asarray(folds[groups])
 
 
+def _plan(coordinates: np.ndarray) -> np.ndarray:
+    if on_sphere(coordinates):
+        return flatten(coordinates, enclosing_cap(coordinates)[0])
+    return coordinates[:, :2]
+
+
 def _blocks(coordinates: np.ndarray, size: float) -> np.ndarray:
-    plan = coordinates[:, :2] - coordinates[:, :2].min(axis=0)
+    plan = _plan(coordinates)
+    plan = plan - plan.min(axis=0)
     column, row = np.floor(np.round(plan / size, 6) * (1 - 1e-9)).T
     return np.asarray(np.unique(column + 1j * row, return_inverse=True)[1])

@@ -10,7 +10,7 @@ import numpy as np
 from scipy.spatial import ConvexHull, QhullError, cKDTree
 
 from ..messages import InputError
-from ..sphere import EARTH_RADIUS, on_sphere
+from ..sphere import on_sphere, spread_over
 from .folds import block_folds, choose_block_size, random_folds
 
 _PLACES = 2000
@@ -21,7 +21,7 @@ _MEASURED = 300_000  # hidden samples, beyond which further folds add nothing bu
 def map_distances(coordinates: np.ndarray) -> np.ndarray:
     """From places spread evenly within the samples' convex hull, to the nearest sample."""
     if on_sphere(coordinates):
-        return _on_sphere(coordinates)
+        return np.asarray(cKDTree(coordinates).query(spread_over(coordinates, _PLACES))[0])
     low, span = coordinates.min(axis=0), np.ptp(coordinates, axis=0)
     varying = span > 1e-9 * span.max()
     unit = (coordinates - low)[:, varying] / span[varying]
@@ -38,15 +38,6 @@ def map_distances(coordinates: np.ndarray) -> np.ndarray:
         ]
         places = ends[0] + np.linspace(0, 1, _PLACES)[:, None] * (ends[1] - ends[0])
     return np.asarray(cKDTree(unit * span[varying]).query(places[:_PLACES] * span[varying])[0])
-
-
-def _on_sphere(points: np.ndarray) -> np.ndarray:
-    """Places between random pairs of samples, raised to the surface."""
-    random = np.random.default_rng(0)
-    first, second = points[np.lexsort(points.T)][random.integers(len(points), size=(2, _PLACES))]
-    places = first + random.random((_PLACES, 1)) * (second - first)
-    places *= EARTH_RADIUS / np.maximum(np.linalg.norm(places, axis=1, keepdims=True), 1.0)
-    return np.asarray(cKDTree(points).query(places)[0])
 
 
 def fold_distances(coordinates: np.ndarray, folds: np.ndarray | None) -> np.ndarray:

@@ -54,11 +54,11 @@ def _nowhere(targets: Grid | np.ndarray) -> np.ndarray:
 
 
 def _coded(column: Column, names: Sequence[str]) -> np.ndarray:
-    """A class that is not among `names` gets the code after theirs."""
+    """A class that is not among `names` gets the code 0."""
     if not column.labels:
         return column.values
     known = {name: code for code, name in enumerate(names, 1)}
-    codes = np.array([np.nan, *(known.get(name, len(names) + 1) for name in column.labels)])
+    codes = np.array([np.nan, *(known.get(name, 0) for name in column.labels)])
     return np.asarray(codes[np.nan_to_num(column.values).astype(int)])
 
 

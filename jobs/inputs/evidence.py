@@ -18,6 +18,7 @@ from ...core.soft import SoftData
 from ..arguments import GridOptions, MethodOptions, SentLayer
 from ..arguments.methods import ClassOptions
 from .classes import read_classes
+from .covariate_fields import field_covariates, with_classes
 from .covariates import covered_by, sampled
 from .designs import warn_of_lines
 from .methods import METHODS, Request
@@ -52,6 +53,9 @@ class Evidence:
             options = replace(options, classes=ClassOptions())
         if options.covariates and "covariates" not in taken:
             warn("{parameter} plays no part in this method.", parameter="COVARIATES")
+        if layer.columns.get("covariate_fields") and "covariates" not in taken:
+            warn("{parameter} plays no part in this method.", parameter="COVARIATE_FIELDS")
+        layer = with_classes(layer)
         if "drift" in taken and not (options.drift or options.classes.given):
             raise InputError("External drift and a local mean need a raster. Give one as DRIFT.")
         if options.drift and "drift" not in taken:
@@ -83,6 +87,7 @@ class Evidence:
         row, secondary = METHODS[key], self._secondary if key in COLLOCATED + LMC else ()
         covariates = [
             *self._numbers.get(row.covariates, ()),
+            *(field_covariates(self.survey) if row.covariates == "covariates" else ()),
             *(self._classes if row.classes else ()),
         ]
         return replace(data, covariates=covariates, secondary=secondary)

@@ -48,7 +48,7 @@ def run(
     made = fit_for_map(outputs, "automatic", samples, options, grid, targets, count)
     fitted, survey, cutoff = made.fitted, made.survey, options.cutoff
     outputs.report.about(survey)
-    outputs.facts.update(field=survey.field, cutoff=cutoff)
+    outputs.facts.update(field=survey.field, cutoff=cutoff, method=tr("Automatic map"))
     if isinstance(fitted, FittedMap) and outputs.wants("OUTPUT_DISTRIBUTION", _STACK):
         # For the algorithms that ask a raster how far its errors reach.
         of_scores = [each for each in members(fitted) if each.scale is Scale.NORMAL_SCORES]
@@ -97,7 +97,7 @@ def _write_maps(
 ) -> None:
     field, gaps, names = made.survey.field, Gaps(), [f"P{100 * level:g}" for level in levels]
     layers = {
-        **risk_layers(field, cutoff, made.survey.unit),
+        **risk_layers(field, cutoff, outputs.unit),
         **error_layers(field),
         "OUTPUT": Layer(tr("{field}: estimate", field=field), rank=2),
         "OUTPUT_QUANTILES": Layer(

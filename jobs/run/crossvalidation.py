@@ -15,6 +15,7 @@ from ...core.validation import Scores
 from .. import inputs
 from ..arguments import GridOptions, MethodOptions, SentLayer
 from ..inputs.covariate_fields import field_covariates
+from ..inputs.directions import estimates_on_sphere
 from ..inputs.evidence import Evidence
 from ..inputs.folds import SchemeOptions, Split, read_split
 from ..inputs.methods import METHODS
@@ -36,7 +37,8 @@ def run(
 ) -> dict[str, object]:
     keys, corrections = list(dict.fromkeys(method)), list(dict.fromkeys(string_correction))
     _check_choice(keys, corrections, options, outputs)
-    evidence = Evidence.read(keys, samples, options, constant=False)
+    spherical = estimates_on_sphere(options) and set(corrections) <= {"none"}
+    evidence = Evidence.read(keys, samples, options, GridOptions(spherical=spherical), False)
     survey, split = evidence.survey, read_split(folding, evidence)
     held_out = replace(split.tested.data, covariates=field_covariates(split.tested, survey))
     folds = split.folds if split.tested is survey else held_out

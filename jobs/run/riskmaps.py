@@ -12,6 +12,7 @@ from ...core.grid import Grid
 from ...core.messages import InputError, note, tr, warn
 from .. import inputs
 from ..arguments import SentRaster
+from ..inputs.lists import parse_quantiles
 from ..inputs.stacks import check_stack, read_cutoff
 from ..outputs import Layer, Outputs, job, risk_layers, styles, write_maps
 from ..outputs.maps import error_layers, standard_error
@@ -29,7 +30,7 @@ def run(
     under_cost: float | None,
     over_cost: float | None,
 ) -> None:
-    levels = _read_quantiles(quantiles or "p10 p50 p90")
+    levels = parse_quantiles(quantiles)
     by_loss = under_cost is not None or over_cost is not None
     under, over = (1.0 if cost is None else cost for cost in (under_cost, over_cost))
     upper = np.inf if upper_cutoff is None else upper_cutoff
@@ -75,17 +76,6 @@ def run(
         layers = _layers(stack.field, outputs.unit, limit, upper, levels)
         outputs.check_room(stack.site.grid)
         write_maps(outputs, stack.site, layers, compute, stack.strips())
-
-
-def _read_quantiles(text: str) -> list[float]:
-    levels = inputs.parse_shares(text, "QUANTILES")
-    for level in levels:
-        if not 0 <= level <= 1:
-            raise InputError(
-                "{number:g} in QUANTILES is not a probability. Write 0.9 or p90, for example.",
-                number=level,
-            )
-    return levels
 
 
 def _layers(
