@@ -5,8 +5,8 @@ from __future__ import annotations
 from ..core.messages import tr
 from . import parts
 from .parts.automatic import SameFields, covariate_fields
-from .parts.kriging import classes, covariates, error_field
 from .parts.distributions import bounds
+from .parts.kriging import classes, covariates, error_field
 from .parts.shared_outputs import error_output
 
 
@@ -71,7 +71,9 @@ def _realizations() -> parts.Part:
     return parts.Number(
         "REALIZATIONS",
         tr("Number of realizations"),
-        tr("Equally likely maps, at most 10,000. They are drawn only if their output is asked for."),
+        tr(
+            "Equally likely maps, at most 10,000. They are drawn only if their output is asked for."
+        ),
         100,
         minimum=1,
         integer=True,
@@ -98,7 +100,9 @@ def _outputs() -> list[parts.Part]:
         parts.RasterOutput(
             "OUTPUT_DISTRIBUTION",
             tr("Distribution"),
-            tr("One band per threshold, with the chance of not exceeding it. “Risk maps” reads it."),
+            tr(
+                "One band per threshold, with the chance of not exceeding it. “Risk maps” reads it."
+            ),
             default=False,
         ),
         parts.RasterOutput(

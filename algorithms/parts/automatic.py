@@ -6,8 +6,7 @@ from dataclasses import dataclass, replace
 from typing import Any
 
 from ...core.messages import tr
-from .part import Part, Run
-from .rasters import Raster
+from .part import Run
 from .vectors import Field, Points
 
 

@@ -24,7 +24,11 @@ _MOST_CODES = 20
 def with_classes(layer: SentLayer, like: Survey | None = None) -> SentLayer:
     """With its text fields marked as classes, or marked as those of the samples `like` are."""
     fields = layer.columns.get(KEY, ())
-    kinds = [bool(each.labels) for each in like.columns.get(KEY, ())] if like else map(_is_class, fields)
+    kinds = (
+        [bool(each.labels) for each in like.columns.get(KEY, ())]
+        if like
+        else map(_is_class, fields)
+    )
     marked = [replace(field, labels=kind) for field, kind in zip(fields, kinds)]
     return replace(layer, columns={**layer.columns, KEY: marked})
 
@@ -32,14 +36,16 @@ def with_classes(layer: SentLayer, like: Survey | None = None) -> SentLayer:
 def field_covariates(survey: Survey, like: Survey | None = None) -> list[Covariate]:
     """They have no value anywhere else. With `like`, classes are coded as there."""
     pairs = zip(survey.columns.get(KEY, ()), (like or survey).columns.get(KEY, ()))
-    return [Covariate(own.name, _coded(one, own.labels), own.labels, _nowhere) for one, own in pairs]
+    return [
+        Covariate(own.name, _coded(one, own.labels), own.labels, _nowhere) for one, own in pairs
+    ]
 
 
 def places_of(points: Points, layer: SentLayer, survey: Survey, data: Data) -> Places:
     """The points with every covariate of `data`: their own fields, and the rasters under them."""
     fields = with_classes(layer, survey).columns[KEY]
     own = {
-        column.name: _coded(read_column(field, layer.missing_value), column.labels)[points.placed]
+        column.name: _coded(read_column(field, layer), column.labels)[points.placed]
         for field, column in zip(fields, survey.columns.get(KEY, ()))
     }
     layers = data.locate(points.coordinates)[1]

@@ -110,14 +110,19 @@ def report_guesses(report: Report, survey: Survey, guesses: Guesses) -> None:
         parts.append(tr("{share:.0%} of the map lies far from any sample.", share=far))
     if unlike >= 0.005:
         parts.append(
-            tr("In {share:.0%} of the map, a covariate lies beyond its sampled range.", share=unlike)
+            tr(
+                "In {share:.0%} of the map, a covariate lies beyond its sampled range.",
+                share=unlike,
+            )
         )
     advice = tr("The scores above do not vouch for these places. Sample there before you decide.")
     report.verdict(" ".join([*parts, advice]))
     labels = [tr("Among the samples"), tr("Far from any sample"), tr("Covariate beyond its range")]
     west, south, east, north = guesses.site.grid.bounds
     aspect = float(np.clip((north - south) / (east - west), 0.3, 1.5))
-    dots = guesses.site.on_grid(survey.samples.coordinates[:: 1 + len(survey.samples) // _MOST_DOTS])
+    dots = guesses.site.on_grid(
+        survey.samples.coordinates[:: 1 + len(survey.samples) // _MOST_DOTS]
+    )
 
     def draw(figure: Figure) -> None:
         from matplotlib.colors import ListedColormap

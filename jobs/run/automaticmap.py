@@ -4,8 +4,8 @@ from __future__ import annotations
 
 from collections.abc import Sequence
 from dataclasses import replace
-
 from typing import cast
+
 import numpy as np
 
 from ...core.automatic import FittedMap, members, simulate
@@ -59,7 +59,7 @@ def run(
     with stage(0.35, mapped):
         _write_maps(outputs, made, cutoff, levels)
     if made.points is not None and targets is not None and outputs.wants("OUTPUT_POINTS"):
-        places = places_of(made.points, targets, survey, fitted.data)
+        places = places_of(made.points, targets.cleaned_as(samples), survey, fitted.data)
         with stage(mapped, mapped):
             _write_points(outputs, made, made.points, places, cutoff, levels)
     if ensemble is not None:
@@ -75,11 +75,15 @@ def run(
     return dict(zip(("RMSE", "CRPS", "COVERAGE", "SKILL"), scores))
 
 
-def _with_useful_fields(samples: SentLayer, targets: SentLayer | None, outputs: Outputs) -> SentLayer:
+def _with_useful_fields(
+    samples: SentLayer, targets: SentLayer | None, outputs: Outputs
+) -> SentLayer:
     if not (samples.columns.get(KEY) and outputs.wants(*_MAPS, _STACK)):
         return samples
     if targets is None:
-        warn("COVARIATE_FIELDS plays no part: a raster's cells have no fields. Give rasters instead.")
+        warn(
+            "COVARIATE_FIELDS plays no part: a raster's cells have no fields. Give rasters instead."
+        )
         return replace(samples, columns={**samples.columns, KEY: ()})
     note("The covariate fields inform only the points, and the scores are those of the points.")
     return samples

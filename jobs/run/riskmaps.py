@@ -9,7 +9,7 @@ import numpy as np
 
 from ...core.distributions import interval_probability, least_loss_estimate, misclassification_risks
 from ...core.grid import Grid
-from ...core.messages import InputError, note, tr, warn
+from ...core.messages import note, tr, warn
 from .. import inputs
 from ..arguments import SentRaster
 from ..inputs.lists import parse_quantiles

@@ -10,7 +10,9 @@ from support.layers import point_layer, read_columns, read_raster
 
 RASTERS = ["OUTPUT", "OUTPUT_ERROR", "OUTPUT_PROBABILITY", "OUTPUT_QUANTILES"]
 RASTERS += ["OUTPUT_DISTRIBUTION", "OUTPUT_REALIZATIONS"]
-CENTRES = np.array([(WEST + 50 + 100 * c, NORTH - 50 - 100 * r) for r in range(22) for c in range(30)])
+CENTRES = np.array(
+    [(WEST + 50 + 100 * c, NORTH - 50 - 100 * r) for r in range(22) for c in range(30)]
+)
 
 
 def lead(**more):
