@@ -12,7 +12,7 @@ import shutil
 import sys
 from pathlib import Path
 from urllib.parse import unquote
-from urllib.request import urlopen
+from urllib.request import Request, urlopen
 
 from ..core.messages import InputError, Message
 from .diagnostics import Journal
@@ -87,7 +87,9 @@ class Collector:
         address = json.loads(listed[listed.index("[{") :].splitlines()[0])[0]["url"]
         archive = folder.joinpath(ARCHIVES, *map(unquote, address.split("/")[-2:]))
         partial = self._session.scratch / "archive"
-        with urlopen(address, timeout=60) as source, partial.open("wb") as copy:  # nosec B310  # uv's own
+        request = Request(address, headers={"User-Agent": "IndiKrig"})
+        source = urlopen(request, timeout=60)  # nosec B310  # the address is uv's own
+        with source, partial.open("wb") as copy:
             shutil.copyfileobj(source, copy)
         archive.parent.mkdir(parents=True, exist_ok=True)
         shutil.copyfile(partial, archive)

@@ -19,6 +19,6 @@ if __name__ == "__main__":
     bundled = os.path.join(os.path.dirname(os.__file__), "ensurepip", "_bundled")
     folders = filter(None, [sysconfig.get_config_var("WHEEL_PKG_DIR"), bundled])
     wheels = [w for f in folders for w in glob.glob(os.path.join(glob.escape(f), "pip-*.whl"))]
-    has_pip = find_spec("pip") is not None
+    has_pip = bool(getattr(find_spec("pip"), "origin", None))  # not just a folder left behind
     answers = [sys.version_info[:2], machine, is_standard, has_pip, "".join(wheels[:1])]
     print("ANSWERS " + json.dumps(answers))
