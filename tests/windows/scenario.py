@@ -7,6 +7,7 @@ import subprocess
 import sys
 import threading
 import time
+import traceback
 import winreg
 from contextlib import ExitStack, contextmanager
 from pathlib import Path
@@ -109,7 +110,7 @@ def check_simulation():
 def check_open_output():
     """an open output"""
     held = RESULTS / "probability.tif"
-    never = Log(lambda log: sys.exit("the job was started"))
+    never = Log(lambda log: True)  # a job that started would end as cancelled
     with results_intact(), held.open("rb"), raises(InputError, "probability.tif is open"):
         simulate(log=never)
     with results_intact(), raises(InputError, "does not allow"), Staging() as staging:
@@ -213,6 +214,13 @@ def wait_until(condition):
         time.sleep(0.1)
 
 
+def fail(*error):
+    """At once, since code that cannot end its workers would wait for them at the exit."""
+    traceback.print_exception(*error)
+    os._exit(1)
+
+
+sys.excepthook = fail
 if sys.argv[1] == "victim":
     simulate("endless")
 else:
