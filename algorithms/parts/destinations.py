@@ -104,7 +104,7 @@ class RasterOutput(Destination):
         path = run.destinations[self.name]
         if self.name not in results:
             warn("{output} is not made with these settings.", output=run.label(self.name))
-            _forget(run.context, path)
+            forget(run.context, path)
             return {}
         dress(run, path, (self.name, self.label), results[self.name])
         return {self.name: path}
@@ -214,7 +214,7 @@ def ask_for_default_outputs(run: Run) -> None:
     run.parameters.update(layers or dict.fromkeys(names, temporary))
 
 
-def _forget(context: QgsProcessingContext, path: str) -> None:
+def forget(context: QgsProcessingContext, path: str) -> None:
     layers = context.layersToLoadOnCompletion()
     if layers.pop(path, None) is not None:
         context.setLayersToLoadOnCompletion(layers)
