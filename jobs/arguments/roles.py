@@ -6,12 +6,15 @@ import re
 import unicodedata
 
 _ROLES = {
-    "unit": r"units?|uom|unit of measure(?:ment)?|unit code|einheit|unites?|unidade?s?|eenheid",
+    "unit": r"units?|uom|unit of measure(?:ment)?|(?:measure )?unit code"
+    r"|einheit|unites?|unidade?s?|eenheid",
     "limit": r"lo[dqr]|[mr]?dl|m?rl|[pe]ql|ld|lq|bg|nwg|limit of (?:detection|reporting)"
-    r"|(?:method )?(?:det(?:ect(?:ion)?)?|report(?:ing)?|quantitation) lim(?:it)?"
+    r"|(?:method )?(?:(?:det(?:ect(?:ion)?)?|report(?:ing)?|quantitation) )+lim(?:it)?"
+    r"(?: measure)*(?: value)?"
     r"|(?:nachweis|bestimmungs)grenze|limite de (?:detec|q?c?uantifica)\w+",
-    "flag": r"q|(?:lab |data |final )?(?:qual(?:ifiers?)?|flags?)|qualifier code|remark code|prefix"
-    r"|operator|sign|vorzeichen|(?:non ?)?detect(?:ed|ion)?(?: flag| condition(?: text)?)?"
+    "flag": r"q|(?:lab |data |final |interpreted |validator )?(?:qual(?:ifiers?)?|flags?)|prefix"
+    r"|(?:measure )?(?:qualifier|remark) code|operator"
+    r"|sign|vorzeichen|(?:non ?)?detect(?:ed|ion)?(?: flag| condition(?: text)?)?"
     r"|nd(?: flag)?|cen(?:s|sored)?",
     "result": r"(?:(?:final|reported|report|numeric|lab) )?(?:results?|values?)"
     r"(?: (?:measure )?value| text| numeric)?|conc(?:entration)?|measurement|(?:mess)?wert|ergebnis"

@@ -41,8 +41,6 @@ class Readings:
     def are(self, *kinds: Kind) -> np.ndarray:
         return np.array([one.kind in kinds for one in self.wordings], bool)[self.wording_of_row]
 
-    unreadable = bound = are_worded
-
     def reworded(self, rows: np.ndarray, wording: Wording, value: float) -> Readings:
         index = np.where(rows, len(self.wordings), self.wording_of_row)
         values = np.where(rows, value, self.values)
@@ -94,7 +92,11 @@ def read_cells(cells: Cells, name: str, mark: str | None = None) -> Readings:
     if not bare and all(_is_name(*pair) for pair in split if pair[1].form):
         wordings = [Wording(Kind.UNREAD) if n else w for (n, _), w in zip(split, wordings)]
         numbers = [math.nan] * len(numbers)
-    kept, index = _distinct(wordings)
+    # Most are one and the same object, and a wording is slow to hash.
+    objects = {id(wording): wording for wording in wordings}
+    identities, index = _distinct(list(map(id, wordings)))
+    kept, merged = _distinct([objects[identity] for identity in identities])
+    index = merged[index]
     return Readings(name, np.array(numbers, float)[of_row], index[of_row], kept, "," in marks)
 
 

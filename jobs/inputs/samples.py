@@ -52,7 +52,8 @@ def read_samples(
     }
     weights = _weights(layer)
 
-    points = _coordinates(layer, grid, like)
+    points = written = _coordinates(layer, grid, like)
+    dimensions = points.shape[1]  # on the sphere they get a third column
     placed = np.isfinite(points).all(axis=1)
     source = parse_crs(layer.crs)
     crs = like.crs if like else None
@@ -62,7 +63,8 @@ def read_samples(
         if source is None and like is None and wanted_crs(grid) is None:
             warn_of_degrees(points[placed], name)
         check_degrees(points[placed], source, name)
-        crs = crs if like else working_crs(points[placed], source, wanted_crs(grid))
+        flat = not grid.spherical or dimensions == 3
+        crs = crs if like else working_crs(points[placed], source, wanted_crs(grid), flat)
         points = reproject(points, source, crs)
         placed = np.isfinite(points).all(axis=1)
     _count_skipped(name, value, placed, stray)
@@ -73,7 +75,7 @@ def read_samples(
 
     rule = layer.duplicates
     places = Places.find(points[rows])
-    _account_for_duplicates(name, places, rule)
+    _account_for_duplicates(name, places, rule, written[rows])
     _check_count(name, value.name, len(places.coordinates), fewest)
     merged = _merge(value.take(rows), places, rule)
     if fewest > 1 and (categorical or not constant):
@@ -89,7 +91,7 @@ def read_samples(
         count=len(places.coordinates),
         field=value.name,
         layer=name,
-        dimensions=points.shape[1],
+        dimensions=dimensions,
         crs=crs_name(crs),
     )
     return Survey(
@@ -150,13 +152,13 @@ def _coordinates(layer: SentLayer, grid: GridOptions, like: Survey | None) -> np
     if heights:
         points = np.column_stack([points[:, :2], read_column(heights[0]).values])
     elif like is not None:
-        points = points[:, : like.samples.dimensions]
+        points = points[:, : like.dimensions]
     elif points.shape[1] == 3 and use != "use":
         levels = (grid.z_min, grid.z_step, grid.z_count) != (None, None, None)
         if use == "ignore" or not (levels or _stacked(points)):
             note("The points' Z values are ignored. To work in 3-D, set GEOMETRY_Z to use them.")
             points = points[:, :2]
-    needed = like.samples.dimensions if like else 3 if use == "use" else 2
+    needed = like.dimensions if like else 3 if use == "use" else 2
     if points.shape[1] < needed:
         raise InputError(
             "The work is in 3-D, but the points of “{layer}” have no Z values. Give a height "
@@ -237,7 +239,7 @@ def _check_spread(value: Column) -> None:
         )
 
 
-def _account_for_duplicates(layer: str, places: Places, rule: str) -> None:
+def _account_for_duplicates(layer: str, places: Places, rule: str, written: np.ndarray) -> None:
     shared = places.counts > 1
     if not shared.any():
         return
@@ -248,7 +250,7 @@ def _account_for_duplicates(layer: str, places: Places, rule: str) -> None:
             "Remove them, or choose how to merge duplicates (DUPLICATES).",
             rows=rows,
             layer=layer,
-            place=", ".join(f"{axis:.10g}" for axis in places.coordinates[shared.argmax()]),
+            place=", ".join(f"{axis:.10g}" for axis in written[shared[places.of_row].argmax()]),
         )
     warn(
         "Merged {rows} duplicate samples into {count}, one for each place that they share "

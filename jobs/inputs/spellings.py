@@ -54,7 +54,7 @@ _NON_DETECT = (
     r"|non rilevat\w|niet aangetoond|не обн\w*|未检出|不検出"
 )
 _WORDS = re.compile(
-    r"(?P<skip>[\s()\[\]:;,=@]+|(?:at|of)\b)"
+    r"(?P<skip>[\s()\[\]:;,=@]+|(?:at|of|present)\b)"
     r"|(?P<error>(?:±|\+/?-) ?\d+(?:[.,]\d+)?%?)"
     r"|(?P<below><|(?:less than|lt|below|under|kleiner(?: als)?|inf(?:erieur a|\.)?|menor(?: que)?)"
     r"(?![^\W\d]))"

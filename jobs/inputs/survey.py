@@ -11,6 +11,7 @@ from rasterio.crs import CRS
 from ...core.methods.data import Data
 from ...core.samples import Samples
 from .columns import Column
+from .crs import SPHERE
 
 
 @dataclass(frozen=True, eq=False)
@@ -52,6 +53,11 @@ class Survey:
         """As a method takes it. `Evidence` adds what other fields and layers say."""
         data = Data(self.samples, self.field, weighted=self.weighted, categories=self.categories)
         return replace(data, lower=self.lower, upper=self.upper) if self.censored.any() else data
+
+    @property
+    def dimensions(self) -> int:
+        """2 on the sphere too, where the samples have three coordinates."""
+        return 2 if self.crs == SPHERE else self.samples.dimensions
 
     @property
     def declustered(self) -> Samples:

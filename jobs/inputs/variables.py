@@ -38,7 +38,7 @@ def read_secondary_fields(
             "Choose the fields of “{layer}” to use (SECONDARY_FIELDS).", layer=layer.layer
         )
     check_count(len(columns) + 1)
-    heights = {"z_field": layer.columns["secondary_z_field"]} if data.samples.dimensions > 2 else {}
+    heights = {"z_field": layer.columns["secondary_z_field"]} if data.dimensions > 2 else {}
     rules = replace(samples, unit=None, negative_limits=False)  # those describe the primary
     own = replace(layer, columns=heights).cleaned_as(rules)
     surveys = [_aligned(read_samples(own, like=data, field=c), data) for c in columns]

@@ -13,7 +13,7 @@ import pytest
 from indikrig.core.messages import InputError
 from indikrig.jobs.inputs.tables.importing import Reading, import_points
 from support.messages import heard
-from support.workbooks import write_ods, write_workbook
+from support.workbooks import write_oversized, write_workbook
 
 FORMATS = pytest.mark.parametrize("ending", [".xlsx", ".xls", ".ods"])
 PLACES = [[100.5, 200.25], [130, 260], [180, 210.5]]
@@ -102,6 +102,19 @@ def test_what_cannot_be_guessed_can_be_named(tmp_path):
     choices = {"analyte_field": "what", "result_field": "amount", "x_field": "u", "y_field": "v"}
     places, columns, _ = read(path, sheet="b", locations="A", id_field="tag", **choices)
     assert places == [PLACES[2], *PLACES[:2]] and columns["Cu"] == [15, 5, 10]
+
+
+def test_the_long_names_of_a_monitoring_database(tmp_path):
+    limit = "DetectionQuantitationLimitMeasure/Measure"
+    rows = [
+        ["Station", "CharacteristicName", "ResultMeasureValue", "in", f"{limit}Value"],
+        ["MW-1", "Arsenic", 2.5, "ug/l", None, None, None],
+        ["MW-2", "Arsenic", None, None, 0.001, "mg/l", "Not Detected"],
+        ["MW-3", "Arsenic", 4, "ug/l", None, None, None],
+    ]
+    rows[0] += [f"{limit}UnitCode", "ResultDetectionConditionText"]
+    wells = str(csv(tmp_path / "w.csv", WELLS))
+    assert read(csv(tmp_path / "r.csv", rows), locations=wells)[1]["Arsenic"] == ["2.5", "<1", "4"]
 
 
 def test_one_column_per_sample(tmp_path):
@@ -199,25 +212,6 @@ def test_a_damaged_workbook_gives_points_or_a_clear_error(tmp_path, ending):
             assert path.name in str(error)
 
 
-def oversized(folder):
-    far = openpyxl.Workbook()
-    far.active["A1"], far.active["XFD1048576"] = "x", 1
-    far.save(folder / "far.xlsx")
-    one = 'office:value-type="float" office:value="1"'
-    cell = f'<table:table-cell table:number-columns-repeated="16000" {one}/>'
-    rows = f'<table:table-row table:number-rows-repeated="1000000">{cell}</table:table-row>'
-    write_ods(folder / "repeated.ods", {"S": rows})
-    write_workbook(folder / "far.xls", {"S": [["x"], *[[]] * 65_000, [*[None] * 255, 1]]})
-    write_workbook(folder / "packed.xlsx", {"W": WELLS})
-    with (
-        zipfile.ZipFile(folder / "packed.xlsx", "a", zipfile.ZIP_DEFLATED, compresslevel=1) as book,
-        book.open("xl/sharedStrings2.xml", "w") as member,
-    ):
-        for _ in range(401):
-            member.write(b" " * 10**6)
-    return sorted(folder.iterdir())
-
-
 CAPPED = """
 import resource, sys
 from pathlib import Path
@@ -237,7 +231,7 @@ for name in sys.argv[1:]:
 
 @pytest.mark.skipif(sys.platform != "linux", reason="the cap on memory is Linux's")
 def test_a_workbook_past_the_limits_is_refused_within_100_mb(tmp_path, site):
-    command = [sys.executable, "-c", CAPPED, *map(str, oversized(tmp_path))]
+    command = [sys.executable, "-c", CAPPED, *map(str, write_oversized(tmp_path))]
     environment = {**os.environ, "PYTHONPATH": str(site)}
     said = subprocess.run(command, env=environment, capture_output=True, text=True).stdout
     assert said.count("the limit for a workbook is") == 4

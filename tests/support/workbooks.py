@@ -79,6 +79,28 @@ def write_ods(path, tables):
     return path
 
 
+def write_oversized(folder):
+    """Small files that unfold to more than a workbook may hold."""
+    import openpyxl
+
+    far = openpyxl.Workbook()
+    far.active["A1"], far.active["XFD1048576"] = "x", 1
+    far.save(folder / "far.xlsx")
+    one = 'office:value-type="float" office:value="1"'
+    cell = f'<table:table-cell table:number-columns-repeated="16000" {one}/>'
+    rows = f'<table:table-row table:number-rows-repeated="1000000">{cell}</table:table-row>'
+    write_ods(folder / "repeated.ods", {"S": rows})
+    write_workbook(folder / "far.xls", {"S": [["x"], *[[]] * 65_000, [*[None] * 255, 1]]})
+    write_workbook(folder / "packed.xlsx", {"S": [["x", "y"], [1, 2]]})
+    with (
+        zipfile.ZipFile(folder / "packed.xlsx", "a", zipfile.ZIP_DEFLATED, compresslevel=1) as book,
+        book.open("xl/sharedStrings2.xml", "w") as member,
+    ):
+        for _ in range(401):
+            member.write(b" " * 10**6)
+    return sorted(folder.iterdir())
+
+
 def _ods_cell(cell, span):
     if cell is None:
         return "<table:table-cell/>"

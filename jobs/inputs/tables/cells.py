@@ -3,6 +3,7 @@
 from __future__ import annotations
 
 import re
+import unicodedata
 from collections.abc import Sequence
 from contextlib import suppress
 
@@ -60,6 +61,11 @@ def with_decimal_point(cell: str, mark: str) -> str:
     """A result that reads the same whatever stands in the rest of its column."""
     number, wording = split_result(cell)
     return wording.form.replace("#", with_point(number, mark)) if number else cell
+
+
+def folded(name: str) -> str:
+    """Without the differences of case, spacing and width."""
+    return " ".join(unicodedata.normalize("NFKC", name).casefold().split())
 
 
 def distinct_names(names: Sequence[str], reserved: Sequence[str] = ()) -> list[str]:

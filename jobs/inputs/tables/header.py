@@ -119,7 +119,9 @@ def _completed(
         own = {i: cell for i, cell in enumerate(cells[: len(names)]) if cell and cell != names[i]}
         label = role_of(own[min(own)]) if own else None
         if "number" in row_kinds:
-            if label != "limit" or own[min(own)].lower() == "bg" or all(cells[:width]):
+            # BG is a German limit, or a background sample, which would have coordinates.
+            is_sample = own and own[min(own)].lower() == "bg" and not coordinate_pairs(names)
+            if label != "limit" or is_sample or all(cells[:width]):
                 break
             limits = {i: cell for i, cell in own.items() if row_kinds[i] == "number"}
         elif sum(role_of(cell) is not None for cell in own.values()) > max(1, len(own) / 2):

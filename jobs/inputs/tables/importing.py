@@ -2,6 +2,9 @@
 
 from __future__ import annotations
 
+import gc
+from collections.abc import Iterator
+from contextlib import contextmanager
 from dataclasses import dataclass, replace
 from pathlib import Path
 
@@ -44,6 +47,17 @@ class Reading:
         return _DECIMAL_MARKS[self.decimal_mark]
 
 
+@contextmanager
+def _uncollected() -> Iterator[None]:
+    """Millions of cells, none of them garbage, would be searched for it again and again."""
+    gc.disable()
+    try:
+        yield
+    finally:
+        gc.enable()
+
+
+@_uncollected()
 def import_points(path: Path, choices: Reading, geographic: bool = False) -> PointTable:
     """A `geographic` CRS favours longitude and latitude."""
     with stage(0, 0.6):

@@ -12,7 +12,7 @@ import numpy as np
 from ....core.messages import InputError, note, warn
 from ...arguments.roles import is_identifier, plain_words, role_of
 from ..spellings import split_result
-from .cells import distinct_names
+from .cells import distinct_names, folded
 from .coordinates import find_column
 from .points import PointTable
 from .table import Table
@@ -32,7 +32,7 @@ class Link:
 
 def _loosely(name: str) -> tuple[str, ...]:
     """MW-01 is mw 1, but B1-1 is not B11."""
-    return tuple(w.lstrip("0") for w in re.findall(r"[^\W\d_]+|\d+", name.casefold()))
+    return tuple(w.lstrip("0") for w in re.findall(r"[^\W\d_]+|\d+", folded(name)))
 
 
 def _names(cells: Iterable[str]) -> set[tuple[str, ...]]:

@@ -16,7 +16,10 @@ from .positions import Positions, read_positions
 from .table import Fields, Table
 
 _QUOTED_LINES = 5
-_SUMMARY_LABEL = re.compile(r"((grand |sub)?totals?|sum|mean|average):?", re.IGNORECASE)
+_SUMMARY_LABEL = re.compile(
+    r"((grand |sub)?totals?|sum|mean|average|median|(min|max)(imum)?|st\.? ?dev)[.:]?",
+    re.IGNORECASE,
+)
 
 
 @dataclass(frozen=True)
@@ -115,7 +118,7 @@ def _name_strays(
 def _summary_rows(table: Table, coordinates: np.ndarray, placed: np.ndarray) -> list[int]:
     """A spreadsheet's closing totals, known by their label or by adding up."""
     found = []
-    for row in np.flatnonzero(placed)[2:][-3:]:
+    for row in np.flatnonzero(placed)[2:][-6:]:
         sums = coordinates[:row][placed[:row]].sum(axis=0)
         spread = np.ptp(coordinates[:row][placed[:row]], axis=0)
         adds_up = np.allclose(coordinates[row], sums, 1e-9, 0) and (abs(sums) > 3 * spread).all()

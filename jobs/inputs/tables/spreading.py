@@ -11,10 +11,11 @@ import numpy as np
 
 from ....core.messages import InputError, note, progress, warn
 from ...arguments.roles import BESIDE_RESULT, is_identifier, plain_words, role_beside, role_of
+from ..accounts import account_for_forms
 from ..readings import in_one_unit, read_cells, with_flags, with_limits, with_units
 from ..spellings import Kind, Wording
-from ..units import stated_unit, unit_in_name
-from .cells import distinct_names, shown_marks
+from ..units import known_unit, stated_unit, unit_in_name
+from .cells import distinct_names, folded, shown_marks
 from .coordinates import find_column
 from .table import GEOPACKAGE_NAMES, Table
 
@@ -61,9 +62,19 @@ def find_long(table: Table, analyte: str | None = None, result: str | None = Non
         role: [i for i, own in enumerate(roles) if own == role and i not in found]
         for role in BESIDE_RESULT
     }
+    if not beside["unit"]:  # under any name, for mixing them would be the worst misreading
+        beside["unit"] = [i for i in range(len(roles)) if _holds_units(table, i)][:1]
+    beside["limit unit"] = [
+        i for i, name in enumerate(table.names) if re.search("limit.* unit", plain_words(name))
+    ]
     # A non-detect is certainly below the reporting limit, which is the higher one.
     beside["limit"].sort(key=lambda i: not re.search(r"rl|q|lor|report|b", table.names[i].lower()))
     return Long(found[0], found[1], beside)
+
+
+def _holds_units(table: Table, column: int) -> bool:
+    units = [known_unit(cell) for cell in set(table.columns[column][:1000]) if cell]
+    return 2 * sum(unit is not None and "/" in unit.quantity for unit in units) > len(units)
 
 
 def spread(table: Table, long: Long, places: Collection[int], missing: float | None) -> Table:
@@ -125,7 +136,7 @@ def _analytes(table: Table, long: Long) -> dict[str, list[int]]:
     written: dict[str, str] = {}
     for row, (name, fraction) in enumerate(zip(table.columns[long.analyte], fractions)):
         # Co and CO are not the same, but Lead and LEAD are.
-        key = " ".join(name.casefold().split()) if len(name) > 2 else name
+        key = folded(name) if len(name) > 2 else name
         if key and name != table.names[long.analyte]:
             written.setdefault(key, name)
             groups[key][fraction].append(row)
@@ -149,9 +160,12 @@ def _results(
         read = with_flags(read, table.columns[column][rows].tolist(), table.names[column])
     limits = [table.numbers(column, rows) for column in long.beside["limit"]]
     if limits := [one for one in limits if np.isfinite(one.values).any()]:
+        for column in long.beside["limit unit"][:1]:
+            limits[0] = with_units(limits[0], table.columns[column][rows].tolist())
         read = with_limits(read, limits[0])
     for column in long.beside["unit"][:1]:
         read = with_units(read, table.columns[column][rows].tolist())
+    account_for_forms(read)
     implied = unit_in_name(name) or unit_in_name(table.names[long.result])
     if long.result in table.units:
         implied = stated_unit(table.units[long.result])

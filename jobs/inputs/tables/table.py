@@ -13,7 +13,7 @@ import numpy as np
 
 from ....core.messages import InputError, note, warn
 from ..readings import Readings
-from ..spellings import Kind
+from ..spellings import Kind, split_result
 from . import delimited, geoeas
 from .cells import Row, column_numbers, distinct_names, shown_marks, with_decimal_point
 from .header import Header
@@ -63,6 +63,9 @@ class Table:
     def _typed(self, column: int, rows: np.ndarray, missing: float | None) -> np.ndarray | list:
         """A column as numbers where that loses nothing, and otherwise as it was written."""
         cells, name = self.columns[column][rows].tolist(), self.names[column]
+        some = cells[:: len(cells) // 1000 + 1]
+        if all(split_result(cell)[1].kind == Kind.UNREAD for cell in some):  # names, and quickly
+            return [cell or None for cell in cells]
         try:
             read = self.numbers(column, rows)
         except InputError as doubt:

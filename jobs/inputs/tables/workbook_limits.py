@@ -24,9 +24,8 @@ Cell = tuple[int, int]  # row and column, from 0
 Merge = tuple[Cell, Cell]
 
 _BLOCK = 2**20
-_QUICKLY_SCANNED = 30_000_000  # bytes
+_EDGE = 4000  # bytes at each end of a block, which a first, quick pass looks at
 _FILLED_CELL = re.compile(rb'<(?:\w+:)?c\b([^>]*?)\br="([A-Z]{1,3})(\d{1,9})"([^>]*)(?<!/)>')
-_DIMENSION = re.compile(rb'dimension ref="\w+:([A-Z]{1,3})(\d{1,9})"')
 _NO_STORED_VALUE = re.compile(rb"</f>(?:<v ?/>|<v></v>)?</c>")
 _XLS_DIMENSIONS = re.compile(
     rb"\x00\x02\x0e\x00(..\x00\x00..[\x00\x01]\x00.\x00.[\x00\x01])\0\0", re.S
@@ -91,16 +90,17 @@ def _examine_xls(path: Path) -> Findings:
 
 def _examine_xlsx(path: Path, archive: zipfile.ZipFile) -> Findings:
     findings, cells, signs = Findings(), 0, _signs_of_styles(archive)
-    for name, member in _sheet_members(archive).items():
-        rows = columns = 1
+    members = _sheet_members(archive)
+    for member in members.values():
+        size = 1, 1
         for block in _blocks(archive, member):
-            # The declared size counts cells that are merely coloured, so it is the last resort.
-            if member.file_size > _QUICKLY_SCANNED and (size := _DIMENSION.search(block, 0, 4000)):
-                _check_cells(path, cells, int(size[2]), _column_number(size[1]))
-            found = _FILLED_CELL.findall(block)
-            rows = max([rows, *map(int, {cell[2] for cell in found})])
-            columns = max([columns, *map(_column_number, {cell[1] for cell in found})])
-            _check_cells(path, cells, rows, columns)
+            size = _grown(size, _FILLED_CELL.findall(block[:_EDGE] + b"/>" + block[-_EDGE:]))
+            _check_cells(path, 0, *size)
+    for name, member in members.items():
+        size = 1, 1
+        for block in _blocks(archive, member):
+            size = _grown(size, found := _FILLED_CELL.findall(block))
+            _check_cells(path, cells, *size)
             findings.formulas_without_values += sum(
                 b't="str"' not in block[block.rfind(b"<c ", 0, match.start()) : match.start()]
                 for match in _NO_STORED_VALUE.finditer(block)
@@ -110,8 +110,14 @@ def _examine_xlsx(path: Path, archive: zipfile.ZipFile) -> Findings:
                 if style and int(style[1]) in signs:
                     place = int(row) - 1, _column_number(column) - 1
                     findings.signs[name][place] = signs[int(style[1])]
-        cells += rows * columns
+        cells += size[0] * size[1]
     return findings
+
+
+def _grown(size: tuple[int, int], cells: list[tuple[bytes, ...]]) -> tuple[int, int]:
+    """The size that a sheet declares would count cells that are merely coloured."""
+    rows = max([size[0], *map(int, {cell[2] for cell in cells})])
+    return rows, max([size[1], *map(_column_number, {cell[1] for cell in cells})])
 
 
 def _blocks(archive: zipfile.ZipFile, member: zipfile.ZipInfo) -> Iterator[bytes]:

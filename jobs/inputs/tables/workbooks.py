@@ -39,7 +39,15 @@ def is_workbook(path: Path) -> bool:
 
 def read_sheets(path: Path) -> list[Sheet]:
     # Here, so that an engine from before workbooks were read still runs everything else.
-    import python_calamine as calamine
+    try:
+        import python_calamine as calamine
+    except ImportError as error:
+        raise InputError(
+            "This engine cannot read workbooks ({cause}). Update it under Plugins > IndiKrig > "
+            "Engine, or save the sheet of {file} as CSV.",
+            cause=str(error),
+            file=path.name,
+        ) from error
 
     with _explained(path, calamine), open(path, "rb") as file:
         _check_kind(path)
