@@ -1,9 +1,5 @@
 """Running again over loaded layers, under Windows' rule that an open file cannot be renamed."""
 
-import os
-from contextlib import suppress
-from pathlib import Path
-
 import processing
 import pytest
 from qgis.core import QgsCoordinateReferenceSystem, QgsProcessingException
@@ -12,27 +8,12 @@ from indikrig.engine import moves
 from support.desktop import run_dialog, settle, until
 from support.layers import read_columns
 from support.running import Log
-
-
-def is_open(path):
-    for link in Path("/proc/self/fd").iterdir():
-        with suppress(OSError):
-            if os.readlink(link) == str(path):
-                return True
-    return False
+from support.windows import forbid_renaming_open_files, is_open
 
 
 @pytest.fixture(autouse=True)
 def as_on_windows(monkeypatch):
-    replace = os.replace
-
-    def replace_unless_open(source, target):
-        if is_open(source) or is_open(target):
-            raise PermissionError(13, "In use by another process")
-        replace(source, target)
-
-    monkeypatch.setattr(os, "replace", replace_unless_open)
-    monkeypatch.setattr(moves, "is_held", is_open)
+    forbid_renaming_open_files(monkeypatch)
 
 
 def estimate(soil, path, cell_size):

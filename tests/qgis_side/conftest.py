@@ -11,6 +11,7 @@ from qgis.core import QgsApplication, QgsProcessingUtils, QgsProject
 
 import indikrig
 from support.running import run_algorithm
+from support.windows import forbid_renaming_open_files
 
 _finished = {}
 
@@ -38,6 +39,14 @@ def leave():
     if _finished:
         sys.stdout.flush()
         os._exit(_finished["session"].exitstatus)
+
+
+@pytest.fixture(scope="session", autouse=True)
+def as_on_windows():
+    """A handle that is left open on an output fails the run there, and so it does here."""
+    with pytest.MonkeyPatch.context() as monkeypatch:
+        forbid_renaming_open_files(monkeypatch)
+        yield
 
 
 @pytest.fixture(autouse=True)
