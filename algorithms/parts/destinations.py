@@ -24,6 +24,7 @@ from qgis.core import (
 )
 
 from ...core.messages import InputError, note, warn
+from ..results.compatibility import is_null
 from ..results.loading import dress
 from .part import Parameter, Part, Run
 from .values import Definitions
@@ -208,10 +209,15 @@ def ask_for_default_outputs(run: Run) -> None:
     names = [each.name() for each in destinations if each.createByDefault()]
     layers = {
         name: QgsProcessingOutputLayerDefinition(temporary, project)
-        for name in names
+        for name in (each.name() for each in destinations if _is_preselected(each))
         if (project := getattr(run.parameters.get(name), "destinationProject", None)) is not None
     }
     run.parameters.update(layers or dict.fromkeys(names, temporary))
+
+
+def _is_preselected(destination: Any) -> bool:
+    override = destination.guiDefaultValueOverride()
+    return bool(destination.createByDefault() if is_null(override) else override)
 
 
 def forget(context: QgsProcessingContext, path: str) -> None:
