@@ -38,7 +38,7 @@ plugin = indikrig.classFactory(None)
 plugin.initProcessing()
 print(*sys.modules)
 """
-    environment = {**os.environ, "PYTHONPATH": str(site)}
+    environment = {**os.environ, "PYTHONPATH": os.pathsep.join([str(site), *sys.path])}
     modules = subprocess.check_output([sys.executable, "-c", script], env=environment, text=True)
     assert "indikrig.plugin.provider" in modules.split()
     assert not {"numba", "rasterio", "scipy", "matplotlib", "shapely"} & set(modules.split())

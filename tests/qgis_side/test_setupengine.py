@@ -134,7 +134,7 @@ def test_the_download_goes_through_the_proxy_that_qgis_uses(run, damaged, monkey
 def test_an_offices_certificate_that_qgis_trusts_is_used(run, damaged, monkeypatch, tmp_path):
     file, requests, log = tmp_path / "office.pem", [], Log()
     make = ["openssl", "req", "-x509", "-newkey", "rsa:2048", "-nodes", "-subj", "/CN=office"]
-    make += ["-addext", "subjectAltName=IP:127.0.0.1"]
+    make += ["-addext", "subjectAltName=DNS:localhost"]
     make += ["-out", file, "-keyout", file.with_suffix(".key")]
     subprocess.run(make, check=True, capture_output=True)
     manager, [certificate] = QgsApplication.authManager(), QgsAuthCertUtils.certsFromFile(str(file))
@@ -142,7 +142,7 @@ def test_an_offices_certificate_that_qgis_trusts_is_used(run, damaged, monkeypat
     manager.rebuildCaCertsCache()
     manager.rebuildTrustedCaCertsCache()
     with empty_server(requests, file) as port:
-        use_index(monkeypatch, f"https://127.0.0.1:{port}/")
+        use_index(monkeypatch, f"https://localhost:{port}/")
         with pytest.raises(QgsProcessingException, match="No release of"):
             run("setupengine", log, PYTHON=sys.executable)
     assert requests and "certificates that QGIS trusts" in "".join(log.lines)
