@@ -4,11 +4,12 @@ from __future__ import annotations
 
 import sys
 import threading
-from collections.abc import Callable
+from collections.abc import Callable, Mapping
 from typing import Any, TypeVar
 
 from qgis.PyQt.QtCore import QObject, Qt, pyqtSignal
 
+from ..core.labels import labelled
 from ..core.messages import InputError, Message, listening
 from ..engine import Cancelled, Feedback
 from ..engine.errors import explain
@@ -29,6 +30,7 @@ class Background(QObject):
 
     def __init__(self, parent: QObject | None = None) -> None:
         super().__init__(parent)
+        self.labels: Mapping[str, str] = {}  # of the parameters that messages may name
         self._current: _Task | None = None
         self._threads: list[threading.Thread] = []
         self._posted.connect(self._deliver, Qt.ConnectionType.QueuedConnection)
@@ -94,7 +96,7 @@ class _Task:
         self._post(lambda: self._owner.progressed.emit(fraction))
 
     def message(self, level: str, message: Message) -> None:
-        self._post(lambda: self._owner.said.emit(level, str(message)))
+        self._post(lambda: self._owner.said.emit(level, labelled(message, self._owner.labels)))
 
     def cancelled(self) -> bool:
         return self.stop.is_set()

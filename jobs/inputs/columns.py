@@ -12,11 +12,11 @@ from ..arguments import SentField, SentLayer
 from ..arguments.roles import role_beside, role_of
 from . import missing_codes
 from .accounts import account_for_forms, account_for_other_text
+from .conversion import in_one_unit
 from .missing_codes import is_code
 from .numbers import BLANKS
 from .readings import (
     Readings,
-    in_one_unit,
     read_cells,
     texts_of,
     with_flags,

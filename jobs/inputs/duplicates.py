@@ -9,6 +9,9 @@ from scipy.sparse import coo_matrix
 from scipy.sparse.csgraph import connected_components
 from scipy.spatial import cKDTree
 
+from ...core.messages import InputError, tr, warn
+from .columns import Column
+
 _NEARLY = 2e-6  # of the radius that holds nine tenths of the samples
 
 
@@ -65,7 +68,48 @@ class Places:
         return merged
 
 
-def radii(points: np.ndarray) -> np.ndarray:
+def account_for_duplicates(layer: str, places: Places, rule: str, written: np.ndarray) -> None:
+    shared = places.counts > 1
+    if not shared.any():
+        return
+    rows = int(places.counts[shared].sum())
+    if rule == "error":
+        raise InputError(
+            "{rows} samples of “{layer}” share their place with another, the first at {place}. "
+            "Remove them, or choose how to merge duplicates (DUPLICATES).",
+            rows=rows,
+            layer=layer,
+            place=", ".join(f"{axis:.10g}" for axis in written[shared[places.of_row].argmax()]),
+        )
+    warn(
+        "Merged {rows} duplicate samples into {count}, one for each place that they share "
+        "(DUPLICATES: {rule}).",
+        rows=rows,
+        count=int(shared.sum()),
+        rule={
+            "mean": tr("Mean"),
+            "median": tr("Median"),
+            "maximum": tr("Maximum"),
+            "minimum": tr("Minimum"),
+            "first": tr("First"),
+        }[rule],
+    )
+
+
+def merge_column(column: Column, places: Places, rule: str) -> Column:
+    if column.labels and rule in ("mean", "median"):
+        rule = "commonest"  # labels have no average
+    values = places.merge(column.values, rule)
+    if np.array_equal(column.lower, column.upper, equal_nan=True):
+        return Column(column.name, values, values, values, column.labels)
+    # A place stays an interval only if all its rows are.
+    exact = places.merge((column.lower == column.upper).astype(float), "maximum") > 0
+    lower = np.where(exact, values, places.merge(column.lower, "minimum"))
+    upper = np.where(exact, values, places.merge(column.upper, "maximum"))
+    return Column(column.name, values, lower, upper)
+
+
+def _radii(points: np.ndarray) -> np.ndarray:
     """Each point's distance from the middle of the points."""
     return np.linalg.norm(points - np.median(points, axis=0), axis=1)
 
@@ -73,7 +117,7 @@ def radii(points: np.ndarray) -> np.ndarray:
 def _leaders(points: np.ndarray) -> np.ndarray:
     """For points sorted by x, the index of the first point at the same place as each."""
     leader = np.arange(len(points))
-    distances = radii(points)
+    distances = _radii(points)
     tolerance = _NEARLY * (np.quantile(distances, 0.9) or distances.max() or 1.0)
     close = np.diff(points[:, 0]) <= tolerance
     candidates = np.flatnonzero(np.append(close, False) | np.append(False, close))

@@ -8,13 +8,13 @@ from typing import Callable
 import numpy as np
 from rasterio.crs import CRS
 
-from ...core.messages import InputError, note, tr, warn
+from ...core.messages import InputError, note, warn
 from ...core.models import MAX_THRESHOLDS
 from ...core.samples import Samples
 from ..arguments import GridOptions, SentField, SentLayer
 from .columns import Column, read_column
 from .crs import check_degrees, crs_name, parse_crs, reproject, wanted_crs, working_crs
-from .duplicates import Places
+from .duplicates import Places, account_for_duplicates, merge_column
 from .misplaced import stray_rows, warn_of_degrees
 from .survey import Intervals, Survey
 
@@ -75,9 +75,9 @@ def read_samples(
 
     rule = layer.duplicates
     places = Places.find(points[rows])
-    _account_for_duplicates(name, places, rule, written[rows])
+    account_for_duplicates(name, places, rule, written[rows])
     _check_count(name, value.name, len(places.coordinates), fewest)
-    merged = _merge(value.take(rows), places, rule)
+    merged = merge_column(value.take(rows), places, rule)
     if fewest > 1 and (categorical or not constant):
         _check_spread(merged)
     if weights is not None:
@@ -105,7 +105,7 @@ def read_samples(
         intervals=_intervals(places, merged, points, placed & np.isnan(value.values), further),
         categories=value.labels,
         columns={
-            key: [_merge(one.take(rows), places, rule) for one in chosen]
+            key: [merge_column(one.take(rows), places, rule) for one in chosen]
             for key, chosen in further.items()
         },
         sample_of_row=sample_of_row,
@@ -237,47 +237,6 @@ def _check_spread(value: Column) -> None:
             field=value.name,
             value=value.labels[int(first) - 1] if value.labels else f"{first:g}",
         )
-
-
-def _account_for_duplicates(layer: str, places: Places, rule: str, written: np.ndarray) -> None:
-    shared = places.counts > 1
-    if not shared.any():
-        return
-    rows = int(places.counts[shared].sum())
-    if rule == "error":
-        raise InputError(
-            "{rows} samples of “{layer}” share their place with another, the first at {place}. "
-            "Remove them, or choose how to merge duplicates (DUPLICATES).",
-            rows=rows,
-            layer=layer,
-            place=", ".join(f"{axis:.10g}" for axis in written[shared[places.of_row].argmax()]),
-        )
-    warn(
-        "Merged {rows} duplicate samples into {count}, one for each place that they share "
-        "(DUPLICATES: {rule}).",
-        rows=rows,
-        count=int(shared.sum()),
-        rule={
-            "mean": tr("Mean"),
-            "median": tr("Median"),
-            "maximum": tr("Maximum"),
-            "minimum": tr("Minimum"),
-            "first": tr("First"),
-        }[rule],
-    )
-
-
-def _merge(column: Column, places: Places, rule: str) -> Column:
-    if column.labels and rule in ("mean", "median"):
-        rule = "commonest"  # labels have no average
-    values = places.merge(column.values, rule)
-    if np.array_equal(column.lower, column.upper, equal_nan=True):
-        return Column(column.name, values, values, values, column.labels)
-    # A place stays an interval only if all its rows are.
-    exact = places.merge((column.lower == column.upper).astype(float), "maximum") > 0
-    lower = np.where(exact, values, places.merge(column.lower, "minimum"))
-    upper = np.where(exact, values, places.merge(column.upper, "maximum"))
-    return Column(column.name, values, lower, upper)
 
 
 def _intervals(

@@ -1,5 +1,6 @@
 """The variogram editor while its layer changes under it, or gains heights."""
 
+import numpy as np
 import pytest
 from qgis.core import QgsCoordinateReferenceSystem, QgsFeatureRequest
 from qgis.PyQt.QtCore import QPointF, Qt
@@ -8,6 +9,8 @@ from qgis.PyQt.QtWidgets import QTextBrowser
 
 from support import editor as ui
 from support.desktop import settle
+from support.examples import places, soil_table
+from support.layers import point_layer
 
 open_editor = ui.open_editor
 MODEL = "2000 nug + 8000 sph(800)"
@@ -74,3 +77,14 @@ def test_each_plot_of_a_3d_layer_has_a_tab_to_drag_in(editor):
     assert horizontal == [800, 800] and height < 3
     QTest.keyClick(editor.form.inputs["Z_FIELD"], Qt.Key.Key_Home)
     assert after(editor).views.tabs.count() == 1
+
+
+def test_a_message_names_an_option_that_the_form_has(project, iface, open_editor):
+    lead = soil_table()["lead"]
+    limits = point_layer(places(soil_table()), lead=np.where(lead < 40, -40, lead))
+    iface.setActiveLayer(project.addMapLayer(limits))
+    editor = after(open_editor())
+    box = editor.form.inputs["NEGATIVE_LIMITS"]
+    assert f"“{box.text()}”" in str(ui.said(editor))
+    box.setChecked(True)
+    assert box.text() not in str(ui.said(after(editor)))

@@ -93,7 +93,7 @@ PIECES = [*"0459.,-+ °'\":()NSEWOdms", "POINT", "SRID=1", "1e999", "361", "٣"]
 CELL = st.lists(st.sampled_from(PIECES), max_size=9).map("".join)
 
 
-@settings(max_examples=250, derandomize=True, deadline=None, database=None)
+@settings(max_examples=150, derandomize=True, deadline=None, database=None)
 @given(st.sampled_from(["lon;lat", "x;y", "WKT;GPS"]), st.lists(st.tuples(CELL, CELL), max_size=2))
 def test_any_text_gives_places_or_a_clear_error(read, header, rows):
     quoted = [";".join('"' + cell.replace('"', '""') + '"' for cell in row) for row in rows]

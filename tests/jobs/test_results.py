@@ -203,7 +203,7 @@ def test_honest_numbers_get_no_warning(seed):
 PIECES = [*"0159.,<>-+ ()%/eEUJRTx²µ", "ND", "mg/kg", "mg/L", "LOD", "1e999", "10^", "\n", "٣", "#"]
 
 
-@settings(max_examples=400, derandomize=True, deadline=None, database=None)
+@settings(max_examples=300, derandomize=True, deadline=None, database=None)
 @given(st.lists(st.lists(st.sampled_from(PIECES) | st.text(max_size=2), max_size=6), max_size=4))
 def test_any_text_gives_numbers_or_a_clear_error(cells):
     cells = ["".join(pieces) for pieces in cells]

@@ -135,7 +135,6 @@ WARNED = {
     "-1e21": (lambda: with_rows(-1e21), {}, r"-1e\+21 1 times.*MISSING_VALUE"),
     "stray point": (lambda: with_rows(60, at=0 * XY), {}, "very far .* 0, 0"),
     "web mercator": (lambda: moved("EPSG:3857"), {}, "Mercator.* 1.57 times"),
-    "a hemisphere": (lambda: point_layer(SPREAD * 150, "EPSG:4326", lead=LEAD), AUTOMATIC, "flat"),
     "gaussian model": (lambda: None, {"MODEL": "1 gau(9000)"}, "nugget"),
     "outer threshold": (lambda: None, {"THRESHOLDS": "1 80 9000"}, "one side of 1, 9000"),
     "tied percentiles": (
@@ -205,6 +204,11 @@ def readers_of_samples():
         alone = algorithm.name() != "cokriging"  # it needs one of several optional inputs
         if cleans and alone and has("INPUT").type() == "source":
             yield algorithm
+
+
+def test_a_hemisphere_is_worked_on_the_sphere():
+    outputs = krige(point_layer(SPREAD * 150, "EPSG:4326", lead=LEAD), **AUTOMATIC)
+    assert "sphere" in outputs.log and "Using 50 samples" in outputs.log
 
 
 ESTIMATING = {"kriging", "inversedistance", "indicatorkriging", "multigaussiankriging", "cokriging"}

@@ -124,3 +124,10 @@ def test_a_constant_field_gives_a_constant_map(run, algorithm):
     wanted = {"OUTPUT_MEAN" if has_bands else "OUTPUT": "TEMPORARY_OUTPUT"}
     outputs = run(algorithm, INPUT=point_layer(XY, rain=0 * LEAD), FIELD="rain", **GRID, **wanted)
     assert (read_raster(outputs[[*wanted][0]]).values == 0).all() and "constant" in outputs.warnings
+
+
+def test_a_constant_primary_gives_a_constant_map_in_cokriging(run):
+    layer = point_layer(XY, rain=0 * LEAD + 3, lead=LEAD)
+    secondary = {"SECONDARY_INPUT": layer, "SECONDARY_FIELDS": ["lead"]}
+    values, outputs = mapped(run, layer, "cokriging", FIELD="rain", **secondary)
+    assert (values == 3).all() and "constant" in outputs.warnings

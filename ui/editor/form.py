@@ -26,7 +26,10 @@ from .entry import Entry
 from .findings import Findings
 from .inputs import FieldBox, fitting, input_for, value_of
 
-_MORE_SAMPLES = "Z_FIELD GEOMETRY_Z STRING_FIELD WEIGHT_FIELD MISSING_VALUE NON_DETECTS DUPLICATES"
+_MORE_SAMPLES = (
+    "Z_FIELD GEOMETRY_Z STRING_FIELD WEIGHT_FIELD MISSING_VALUE NON_DETECTS QUALIFIER_FIELD "
+    "LIMIT_FIELD NEGATIVE_LIMITS OTHER_TEXT UNIT DUPLICATES"
+)
 _MORE_LAGS = "ESTIMATOR BANDWIDTH DIP DIP_TOLERANCE VERTICAL_LAG VERTICAL_BANDWIDTH"
 _SAMPLES = ["FIELD", *_MORE_SAMPLES.split()]
 _LAGS = ["AZIMUTHS", "ANGLE_TOLERANCE", "LAG", "LAG_COUNT", *_MORE_LAGS.split()]
@@ -47,7 +50,7 @@ class Form(QWidget):
             name: input_for(definitions[name], self.edited.emit)
             for name in (*_SAMPLES, *_LAGS, "ANISOTROPY")
         }
-        self._labels = {name: definitions[name].description() for name in self.inputs}
+        self.labels = {name: definitions[name].description() for name in self.inputs}
         # The other estimators are not in the unit of a model.
         self.inputs["ESTIMATOR"].setMaxCount(2)
         self.layer, self.transform = fitting(QgsMapLayerComboBox()), fitting(QComboBox())
@@ -122,9 +125,10 @@ class Form(QWidget):
         box = QgsCollapsibleGroupBoxBasic(title)
         layout = QVBoxLayout(box)
         for name in names.split():
-            label = QLabel(self._labels[name])
-            label.setWordWrap(True)
-            layout.addWidget(label)
+            if not isinstance(self.inputs[name], QCheckBox):  # which has a label of its own
+                label = QLabel(self.labels[name])
+                label.setWordWrap(True)
+                layout.addWidget(label)
             layout.addWidget(self.inputs[name])
         box.setCollapsed(True)
         # Its size hint leaves out the arrow, and that the title is bold.

@@ -2,6 +2,7 @@
 
 from __future__ import annotations
 
+from collections.abc import Mapping
 from html import escape
 from typing import Any, Callable
 
@@ -10,6 +11,7 @@ from qgis.gui import QgsMessageBar
 from qgis.PyQt.QtCore import pyqtSignal
 from qgis.PyQt.QtWidgets import QLabel, QProgressBar, QPushButton, QStatusBar, QTextBrowser
 
+from ...core.labels import labelled
 from ...core.messages import InputError, tr
 from ...engine.errors import EngineError, MissingEngine
 from ..background import Background
@@ -25,9 +27,9 @@ class Messages(QgsMessageBar):
 
     retried = pyqtSignal()
 
-    def __init__(self, iface: Any) -> None:
+    def __init__(self, iface: Any, labels: Mapping[str, str]) -> None:
         super().__init__()
-        self._iface = iface
+        self._iface, self._labels = iface, labels
         self._warned: set[str] = set()
         self._error: Any = None
 
@@ -53,7 +55,7 @@ class Messages(QgsMessageBar):
 
     def fail(self, error: InputError) -> None:
         self.withdraw_error()
-        self._error = self._push(str(error), Qgis.MessageLevel.Critical)
+        self._error = self._push(labelled(error.message, self._labels), Qgis.MessageLevel.Critical)
         if isinstance(error, MissingEngine):
             self._add_button(tr("Set up the engine"), lambda: show_engine_dialog(self._iface))
         if isinstance(error, EngineError):

@@ -44,7 +44,9 @@ class VariogramEditor(QMainWindow):
         self.validation = ValidationPanel(session)
         self.views = Views(session, self.validation)
         self._backgrounds = [session.background, self.validation.background]
-        self.messages, self.status = Messages(iface), Status(self._backgrounds)
+        for background in self._backgrounds:
+            background.labels = self.form.labels
+        self.messages, self.status = Messages(iface, self.form.labels), Status(self._backgrounds)
         self._pause = QTimer(self)
         self._pause.setSingleShot(True)
         self._pause.setInterval(_PAUSE_MS)

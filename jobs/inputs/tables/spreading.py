@@ -12,7 +12,8 @@ import numpy as np
 from ....core.messages import InputError, note, progress, warn
 from ...arguments.roles import BESIDE_RESULT, is_identifier, plain_words, role_beside, role_of
 from ..accounts import account_for_forms
-from ..readings import in_one_unit, read_cells, with_flags, with_limits, with_units
+from ..conversion import in_one_unit
+from ..readings import read_cells, with_flags, with_limits, with_units
 from ..spellings import Kind, Wording
 from ..units import known_unit, stated_unit, unit_in_name
 from .cells import distinct_names, folded, shown_marks
