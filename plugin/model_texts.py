@@ -13,7 +13,8 @@ def read_model(path: Path) -> tuple[ElementTree.Element, list[ElementTree.Elemen
     root = ElementTree.parse(path).getroot()  # nosec B314  # only the plugin's own files
     labels = [option for option in root.iter("Option") if option.get("name") in _LABELS]
     helps = root.findall("Option[@name='help']/Option")
-    return root, [option for option in [*labels, *helps] if option.get("value")]
+    choices = root.findall(".//Option[@name='options']/Option")
+    return root, [option for option in [*labels, *helps, *choices] if option.get("value")]
 
 
 def as_text(root: ElementTree.Element) -> str:

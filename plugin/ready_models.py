@@ -5,13 +5,19 @@ from __future__ import annotations
 from pathlib import Path
 from typing import Any
 
-from qgis.core import QgsProcessing, QgsProcessingModelAlgorithm, QgsXmlUtils
+from qgis.core import (
+    QgsProcessing,
+    QgsProcessingModelAlgorithm,
+    QgsProcessingModelChildParameterSource,
+    QgsXmlUtils,
+)
 from qgis.PyQt.QtGui import QIcon
 from qgis.PyQt.QtXml import QDomDocument
 
 from ..algorithms.parts.algorithm import Algorithm, Group, icon_path
 from ..algorithms.parts.destinations import ask_for_default_outputs
 from ..algorithms.parts.part import Run
+from ..algorithms.parts.shared_outputs import prefer_error
 from ..algorithms.results.compatibility import OPTIONAL
 from ..core.messages import tr
 from .model_texts import as_text, read_model
@@ -38,6 +44,10 @@ class ReadyModel(QgsProcessingModelAlgorithm):
                 output.setFlags(output.flags() | OPTIONAL)
         # Newer QGIS reads the file's empty default as none, and would preselect the first field.
         self.parameterDefinition("FIELD").setGuiDefaultValueOverride("")
+        # A model's file cannot say that only dialogs write an output.
+        if (error := self.parameterDefinition("krige:OUTPUT_ERROR")) is not None:
+            error.setCreateByDefault(False)
+            prefer_error(error, self.parameterDefinition("krige:OUTPUT_VARIANCE"))
 
     def processAlgorithm(self, parameters: dict[str, Any], context: Any, feedback: Any) -> Any:
         run = Run(self, dict(parameters), context, feedback)
@@ -78,6 +88,15 @@ def editable_copy(name: str) -> QgsProcessingModelAlgorithm:
     """It has no file, so saving it cannot overwrite the plugin's."""
     model = QgsProcessingModelAlgorithm()
     model.loadVariant(_translated(name))
+    # The designer wants a value for every required parameter, also for those newer than the file.
+    for step_id in model.childAlgorithms():
+        step = model.childAlgorithm(step_id)
+        for each in step.algorithm().parameterDefinitions():
+            if each.name() not in step.parameterSources() and each.defaultValue() is not None:
+                default = QgsProcessingModelChildParameterSource.fromStaticValue(
+                    each.defaultValue()
+                )
+                step.addParameterSources(each.name(), [default])
     return model
 
 

@@ -87,7 +87,11 @@ def test_a_batch_that_names_no_file_loads_temporary_results(project, soil, iface
     run_batch(iface, "kriging", rows)
     assert {layer.name() for layer in layers_from_top(project)} == {
         "soil",
-        *(f"{row['FIELD']}: {kind} – Kriging" for row in rows for kind in ("estimate", "standard error")),
+        *(
+            f"{row['FIELD']}: {kind} – Kriging"
+            for row in rows
+            for kind in ("estimate", "standard error")
+        ),
     }
 
 

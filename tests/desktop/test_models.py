@@ -20,6 +20,7 @@ from support.layers import read_columns, read_raster
 from support.running import Log
 
 SMALL = {"FIELD": "lead", "CUTOFF": 200, "CELL_SIZE": 60, "REALIZATIONS": 20, "SEED": 1}
+PRESELECTED = {"CLIP": 1, "SEARCH": 1}
 
 
 def run_model(name, **parameters):
@@ -55,16 +56,16 @@ def test_risk_assessment(project, soil, parcels, run):
     results = run_model("riskassessment", INPUT=soil, ZONES=parcels, **SMALL)
     layers = new_layers(project, soil, parcels)
     assert [(name, layer.renderer().type()) for name, layer in layers.items()] == [
-        ("lead: probability above 200", "singlebandpseudocolor"),
-        ("lead: zones, probability of a mean above 200", "graduatedSymbol"),
-        ("lead: mean (E-type)", "singlebandpseudocolor"),
-        ("lead: 20 realizations", "singlebandpseudocolor"),
+        ("lead: probability above 200 – Indicator simulation", "singlebandpseudocolor"),
+        ("lead: zones, probability of a mean above 200 – Indicator simulation", "graduatedSymbol"),
+        ("lead: mean (E-type) – Indicator simulation", "singlebandpseudocolor"),
+        ("lead: 20 realizations – Indicator simulation", "singlebandpseudocolor"),
     ]
     for step in ("variograms", "check", "simulate", "zones"):
         assert "<img" in Path(results[f"{step}:OUTPUT_HTML"]).read_text("utf-8")
     assert_was_given(results["variograms:OUTPUT_MODEL"], results["simulate:OUTPUT"])
 
-    alone = run("indicatorsimulation", INPUT=soil, **SMALL)
+    alone = run("indicatorsimulation", INPUT=soil, **SMALL, **PRESELECTED)
     assert_same_values(results["risk:OUTPUT_PROBABILITY"], alone["OUTPUT_PROBABILITY"])
     zones = run("zonalrisk", INPUT=alone["OUTPUT"], ZONES=parcels)
     loaded = list(layers.values())[1]
@@ -91,14 +92,17 @@ def test_the_zones_step_runs_whenever_zones_are_given(soil, parcels, given):
 def test_krige_with_validation(project, soil, run):
     results = run_model("krigewithvalidation", INPUT=soil, FIELD="lead", CELL_SIZE=60)
     residuals, *rasters = new_layers(project, soil).values()
-    assert [layer.name() for layer in rasters] == ["lead: estimate", "lead: variance"]
+    assert [layer.name() for layer in rasters] == [
+        "lead: estimate – Kriging",
+        "lead: standard error – Kriging",
+    ]
     model = results["variogram:OUTPUT_MODEL"]
     assert_was_given(model, results["krige:OUTPUT"])
     assert results["CHILD_INPUTS"]["validate"]["MODEL_FILE"] == model
 
-    alone = run("kriging", INPUT=soil, FIELD="lead", CELL_SIZE=60)
+    alone = run("kriging", INPUT=soil, FIELD="lead", CELL_SIZE=60, **PRESELECTED)
     assert_same_values(results["krige:OUTPUT"], alone["OUTPUT"])
-    validated = run("crossvalidation", INPUT=soil, FIELD="lead")
+    validated = run("crossvalidation", INPUT=soil, FIELD="lead", SEARCH=1)
     assert read_columns(residuals)["estimate"] == read_columns(validated.layer())["estimate"]
 
 
