@@ -178,13 +178,17 @@ def _note_sphere(reach: float) -> None:
 
 
 def _warn_of_flat_map(reach: float) -> None:
+    if reach > math.pi / 2:
+        fault = tr("its far side is torn, and distances there are several times too long")
+    else:
+        percent = round(100 * (reach / math.sin(reach) - 1))
+        fault = tr("distances at its edge are too long by {percent}% or more", percent=percent)
     warn(
         "The samples reach {distance:,} km from their centre, too far for any flat map, yet this "
-        "run needs one: distances at its edge are too long, by {percent:,}% at best. Work region "
-        "by region, or estimate on the sphere, which takes no simulation, heights, blocks, "
-        "strings or directions.",
+        "run uses one: {fault}. Simulation, heights, blocks, strings and directions need a flat "
+        "map. Without them, estimates are made on the sphere. Otherwise work region by region.",
         distance=round(EARTH_RADIUS * reach / 1000),
-        percent=round(100 * (reach / max(math.sin(reach), 0.1) - 1)),
+        fault=fault,
     )
 
 

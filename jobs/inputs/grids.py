@@ -138,8 +138,6 @@ class _Planner:
             bounds = self.frame.bounds_in(crs)
         elif len(self.shapes):
             bounds = bounds_of(shapely.get_coordinates(self.shapes))
-        elif self.work == SPHERE and self.is_global:
-            bounds = Frame(degrees.GLOBE, DEGREES).bounds_in(crs)
         else:
             bounds = around(reproject(self.points, self.work, crs))
         size = size or self.options.cell_size or self._size(bounds)

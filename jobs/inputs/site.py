@@ -7,11 +7,12 @@ from dataclasses import dataclass
 
 import numpy as np
 from numpy.typing import ArrayLike
+from rasterio import warp
 from rasterio.crs import CRS
 from rasterio.transform import Affine
 
 from ...core.grid import Grid
-from .crs import reproject
+from .crs import DEGREES, SPHERE, reproject
 
 _EQUATOR_RADIUS, _ECCENTRICITY_SQUARED = 6378137.0, 0.00669438  # WGS 84
 
@@ -39,6 +40,8 @@ class Site:
     def places(self, strip: Grid) -> tuple[np.ndarray, np.ndarray]:
         """The numbers of a strip's cells that are wanted, and their centres in the work's CRS."""
         cells = strip.active_cells()
+        if self.work == SPHERE and not self.in_degrees:
+            cells = cells[_shows_earth(strip, self.crs).ravel()[cells]]
         centres = reproject(strip.centres(cells), self.crs, self.work)
         on_earth = np.isfinite(centres).all(axis=1)
         return cells[on_earth], centres[on_earth]
@@ -61,6 +64,20 @@ class Site:
         flattened = 1 - _ECCENTRICITY_SQUARED * np.sin(latitude) ** 2
         across = _EQUATOR_RADIUS * radians / np.sqrt(flattened)
         return across * np.cos(latitude), across * (1 - _ECCENTRICITY_SQUARED) / flattened
+
+
+def _shows_earth(grid: Grid, crs: CRS | None) -> np.ndarray:
+    """A world map's corners lie off the globe. The warper skips what `reproject` would refuse."""
+    shown = np.zeros(grid.shape, np.uint8)
+    warp.reproject(
+        np.ones((180, 360), np.uint8),
+        shown,
+        src_transform=Affine(1, 0, -180, 0, -1, 90),
+        src_crs=DEGREES,
+        dst_transform=transform_of(grid),
+        dst_crs=crs,
+    )
+    return shown > 0
 
 
 def lattice(bounds: Bounds, side: int = 21) -> np.ndarray:

@@ -36,7 +36,7 @@ def write_class_probabilities(
 
     `estimate(grid strip or points)` gives the probability (classes, ...) of each class.
     """
-    gaps = Gaps()
+    gaps = Gaps(outputs)
 
     def counted(targets: Any) -> np.ndarray:
         shares = estimate(targets)

@@ -11,7 +11,7 @@ from ..inputs.cells import round_up
 
 _EVEN_STEPS, _MOST_RUNGS = 7, 9
 _SKEWED = 5  # times the median that the maximum must reach for a ladder
-_LADDER_SPAN = 1e4
+_LADDER_SPAN, _SPAN_ABOVE_ZERO = 1e4, 20
 
 
 def round_breaks(values: np.ndarray, cutoff: float | None = None) -> list[float]:
@@ -23,6 +23,8 @@ def round_breaks(values: np.ndarray, cutoff: float | None = None) -> list[float]
         return even_breaks(least, least + (abs(least) or 1.0))
     if most > _SKEWED * abs(median) and low > -most / 20:
         return _ladder(values, cutoff)
+    if -most / 100 < least < 0:  # a slight undershoot is not worth a step of its own
+        least = low = 0.0
     bulk = high - low or math.inf
     return even_breaks(low if low - least > bulk else least, high if most - high > bulk else most)
 
@@ -36,7 +38,9 @@ def even_breaks(low: float, high: float) -> list[float]:
 def _ladder(values: np.ndarray, cutoff: float | None) -> list[float]:
     """Such as 1, 2, 5, 10, 20: even steps would leave most of a skewed map in one colour."""
     most = float(values.max())
-    low = max(float(np.percentile(values[values > 0], 10)), most / _LADDER_SPAN)
+    # Where a map reaches zero, its smallest values are only ripples, which fine rungs would show.
+    span = _SPAN_ABOVE_ZERO if np.mean(values <= 0) > 0.01 else _LADDER_SPAN
+    low = max(float(np.percentile(values[values > 0], 10)), most / span)
     low = min(low, most / _SKEWED, cutoff if cutoff and cutoff > 0 else math.inf)
     powers = range(math.floor(math.log10(low)), math.ceil(math.log10(most)) + 1)
     for digits in ((1, 2, 5), (1, 3), (1,)):

@@ -117,7 +117,7 @@ def write_estimates(
         "OUTPUT_VARIANCE": ("variance", spread["OUTPUT_VARIANCE"]),
         **(extra or {}),
     }
-    gaps = Gaps()
+    gaps = Gaps(outputs)
     lows = []
 
     def checked(targets: Grid | np.ndarray) -> dict[str, np.ndarray]:
@@ -155,7 +155,9 @@ def write_estimates(
 class Gaps:
     """Counts the targets that got no value, though no mask left them out."""
 
-    def __init__(self) -> None:
+    def __init__(self, outputs: Outputs | None = None) -> None:
+        """`outputs` tell whether the run has a search radius."""
+        self._has_radius = bool(outputs and outputs.facts["parameters"].get("SEARCH_RADIUS"))
         self._missing = self._total = 0
 
     def count(self, targets: Grid | np.ndarray, values: np.ndarray) -> None:
@@ -165,10 +167,16 @@ class Gaps:
         self._missing += wanted - int(np.isfinite(values).sum())
 
     def warn(self) -> None:
-        if self._missing > 0:
+        counts = {"count": self._missing, "total": self._total}
+        if self._missing > 0 and self._has_radius:
             warn(
-                "{count:,} of {total:,} places have no value. A covariate has none there, or fewer "
-                "than MIN_NEIGHBOURS samples lie within the SEARCH_RADIUS, if one is set.",
-                count=self._missing,
-                total=self._total,
+                "{count:,} of {total:,} places have no value. Fewer than MIN_NEIGHBOURS samples "
+                "lie within the SEARCH_RADIUS, or a covariate has no value there.",
+                **counts,
+            )
+        elif self._missing > 0:
+            warn(
+                "{count:,} of {total:,} places have no value. A covariate has none there, or too "
+                "few samples may serve as neighbours.",
+                **counts,
             )

@@ -46,7 +46,7 @@ def write_distributions(
 ) -> None:
     """Fill `parts.distribution_outputs()`. `variable` is the samples, or just a name."""
     field = _introduce(outputs, variable, cutoff)
-    gaps = Gaps()
+    gaps = Gaps(outputs)
 
     def local(targets: Grid | np.ndarray) -> tuple[Prediction, np.ndarray]:
         result = predict(targets)

@@ -7,7 +7,7 @@ import numpy as np
 from ...core.distributions import normal_scores
 from ...core.messages import note, tr, warn
 from .. import inputs
-from ..arguments import SentLayer, TailOptions
+from ..arguments import GridOptions, SentLayer, TailOptions
 from ..inputs.transform_file import write_transform
 from ..outputs import Outputs, job
 from ..report.distributions import report_scores
@@ -17,7 +17,7 @@ _HEAVY_TIE = 0.1
 
 @job
 def run(outputs: Outputs, samples: SentLayer, tails: TailOptions) -> None:
-    data = inputs.read_samples(samples)
+    data = inputs.read_samples(samples, GridOptions(spherical=True))
     histogram = inputs.read_histogram(tails, data)
     scores = normal_scores(data.declustered, histogram)
     low, high = histogram.values[[0, -1]].tolist()

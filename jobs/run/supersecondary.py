@@ -14,8 +14,8 @@ from .. import inputs
 from ..arguments import GridOptions, SentLayer, SentRaster
 from ..inputs.covariates import sampled
 from ..inputs.transforms import quantity_name
-from ..outputs import Layer, Outputs, job, styles, write_maps
-from ..outputs.maps import Gaps
+from ..outputs import Layer, Outputs, job, styles
+from ..outputs.maps import Gaps, write_estimated
 from ..report.covariates import report_covariates
 
 
@@ -27,8 +27,10 @@ def run(
     transform: str,
     grid: GridOptions,
 ) -> dict[str, object]:
-    if not (grid.template or grid.extent or grid.cell_size or grid.target_crs):
+    sized = grid.cell_size or grid.cell_size_degrees
+    if not (grid.template or grid.extent or sized or grid.target_crs):
         grid = replace(grid, template=secondary[0])
+    grid = replace(grid, spherical=True)
     data = inputs.read_samples(samples, grid, usable=inputs.covered_by(secondary))
     site = inputs.read_grid(grid, data, outputs)
     primary = transformed(data.data, transform).with_weights(data.declustered.weights)
@@ -37,17 +39,18 @@ def run(
     # A merged variable rises with the field, also where it comes from a single raster.
     sign, gaps = np.copysign(1, covariates.correlation), Gaps()
 
-    def compute(rows: slice, strip: Grid) -> dict[str, np.ndarray]:
-        merged = sign * covariates.on(strip)
-        merged = merged if strip.mask is None else np.where(strip.mask, merged, np.nan)
-        gaps.count(strip, merged)
+    def compute(targets: Grid | np.ndarray) -> dict[str, np.ndarray]:
+        merged = sign * covariates.on(targets)
+        if isinstance(targets, Grid) and targets.mask is not None:
+            merged = np.where(targets.mask, merged, np.nan)
+        gaps.count(targets, merged)
         return {"OUTPUT": merged}
 
     correlation = abs(covariates.correlation)
     facts = {"correlation": correlation, "weights": sign * covariates.secondary.weights}
     name = tr("{field}: super secondary", field=data.field)
     with stage(0.1, 1):
-        write_maps(outputs, site, {"OUTPUT": Layer(name, styles.PLAIN, facts=facts)}, compute)
+        write_estimated(outputs, site, {"OUTPUT": Layer(name, styles.PLAIN, facts=facts)}, compute)
     gaps.warn()
     outputs.report.about(data)
     report_covariates(outputs.report, covariates, quantity_name(data.field, transform))

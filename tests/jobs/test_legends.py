@@ -27,7 +27,8 @@ def test_a_legend_is_round_and_covers_the_map_or_says_that_it_is_cut(seed):
     slack = 1e-3 * np.diff(breaks)[[0, -1]]
     assert stops[0].label.startswith("≤") == (values.min() < breaks[0] - slack[0])
     assert stops[-1].label.startswith("≥") == (values.max() > breaks[-1] + slack[1])
-    assert np.mean((values < breaks[0]) | (values > breaks[-1])) <= 0.02
+    near = 0.011 * np.ptp(breaks)
+    assert np.mean((values < breaks[0] - near) | (values > breaks[-1])) <= 0.02
     assert all(" ppm" in stop.label for stop in stops)
 
 
@@ -42,6 +43,11 @@ def test_a_skewed_map_gets_a_ladder_up_to_its_peak():
     values = np.append(np.geomspace(2, 40, 1000), 900)
     stops = styles.VALUES.stops(values)
     assert " ".join(stop.label for stop in stops) == "2 5 10 20 50 100 200 500 1000"
+
+
+def test_the_ripples_of_a_dry_area_get_no_rungs():
+    values = np.concatenate([np.zeros(300), np.geomspace(1e-5, 1.5, 700)])
+    assert [stop.value for stop in styles.VALUES.stops(values)] == [0, 0.05, 0.1, 0.2, 0.5, 1, 2]
 
 
 @pytest.mark.parametrize("cutoff", [-30, 0, 37, 40, 250])
