@@ -141,13 +141,15 @@ def check_seeds(folder: Path) -> None:
     cases = [("walker.csv", "X", "Y", "V", 500, GRID)]
     for field, cutoff in (("zinc", 500), ("lead", 200), ("cadmium", 2)):
         cases.append(("meuse.csv", "x", "y", field, cutoff, meuse))
+    cases.append(("meuse.csv", "x", "y", "zinc", 500, replace(meuse, mask=None)))
     print("field, cutoff, most polygons, area moved between two of five seeds: mean and most")
     for file, x, y, field, cutoff, grid in cases:
         samples = read(folder / file, x, y, field)
         runs = [outlined(simulate(samples, grid, seed), grid, cutoff) for seed in range(5)]
         moved = [(a ^ b).area / a.area for (_, a), (_, b) in combinations(runs, 2)]
         most = max(len(areas.patches) for areas, _ in runs)
-        print(f"{field:8}{cutoff:5}{most:4}{np.mean(moved):7.1%}{max(moved):7.1%}", flush=True)
+        name = field if grid.mask is not None else f"{field}, no mask"
+        print(f"{name:14}{cutoff:5}{most:4}{np.mean(moved):7.1%}{max(moved):7.1%}", flush=True)
 
 
 def main(folder: Path, surveys: int) -> None:

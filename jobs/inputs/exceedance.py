@@ -80,6 +80,8 @@ def _account(
     stacks: Sequence[UncertaintyRaster], chance: np.ndarray, lost: int, bounds: np.ndarray
 ) -> None:
     if np.isnan(chance).all():
+        if len(stacks) == 1:
+            raise InputError("“{layer}” has no values.", layer=stacks[0].name)
         raise InputError(
             "No cell has a value in each of: {layers}. Check their extents and CRS.",
             layers=", ".join(stack.name for stack in stacks),

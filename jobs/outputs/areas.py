@@ -148,7 +148,7 @@ def _sums(shapes: np.ndarray, chance: np.ndarray, grid: Grid, row_areas: np.ndar
 
 
 def _warn_of_hot_spots(outside: float, smallest: float, unit: str) -> None:
-    if outside > smallest / 4:
+    if smallest > 0 and outside > smallest / 4:
         warn(
             "{area:.2g} {unit} that very likely exceed lie outside all polygons, in spots too "
             "small to draw. Lower the smallest area (MIN_AREA) to see them.",

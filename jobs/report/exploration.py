@@ -27,8 +27,9 @@ def report_exploration(report: Report, looks: Sequence[Look], relations: Relatio
         report.verdict(step)
     summaries = [_summary(look) for look in looks]
     report.heading(tr("The fields"))
-    titles = _titles()
-    report.table(Table(list(titles.values()), [[row[key] for key in titles] for row in summaries]))
+    for titles in _titles():
+        rows = [[row[key] for key in ("field", *titles)] for row in summaries]
+        report.table(Table([tr("Field"), *titles.values()], rows))
     numbers = Table(list(summaries[0]), [list(row.values()) for row in summaries])
     for look in looks:
         _report_field(report, look, numbers)
@@ -36,14 +37,15 @@ def report_exploration(report: Report, looks: Sequence[Look], relations: Relatio
         _report_relations(report, relations)
 
 
-def _titles() -> dict[str, str]:
-    return {
-        "field": tr("Field"),
+def _titles() -> tuple[dict[str, str], dict[str, str]]:
+    counts = {
         "samples": tr("Samples"),
         "missing": tr("Missing"),
         "non_detects": tr("Non-detects"),
         "duplicates": tr("Duplicates"),
         "outliers": tr("Outliers"),
+    }
+    return counts, {
         "minimum": tr("Minimum"),
         "median": tr("Median"),
         "mean": tr("Mean"),

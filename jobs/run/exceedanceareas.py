@@ -43,7 +43,10 @@ def run(
     with stage(0.7, 1):
         areas = delineate(exceedance, site, cell_areas, unit.symbol, chosen)
     if not areas.having(ABOVE):
-        warn("No patch of land has a chance above {level:.0%}.", level=chosen.probability)
+        warn(
+            "No patch large enough to draw has a chance above {level:.0%}.",
+            level=chosen.probability,
+        )
     condition = _condition(stacks, cutoffs)
     outputs.report.subject = ", ".join(stack.field for stack in stacks)
     write_areas(outputs, "OUTPUT", tr("Areas of {condition}", condition=condition), [areas], site)
