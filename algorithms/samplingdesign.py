@@ -19,7 +19,7 @@ class SamplingDesign(parts.Algorithm):
         return tr(
             "Places the first samples, or more beside existing ones. Give their number or their "
             "spacing.\n\n"
-            "Even coverage is the best for a map: every place is near a sample, and one in ten "
+            "Even coverage suits a map: every place is near a sample, and one in ten "
             "stands close to another, to show how fast values change. A grid is the easiest to "
             "stake out. Spatially balanced random samples give an unbiased mean, which a "
             "regulator may ask for.\n\n"

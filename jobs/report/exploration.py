@@ -18,6 +18,7 @@ if TYPE_CHECKING:
     from matplotlib.figure import Figure
 
 _MOST_DOTS, _MOST_OUTLIERS, _MOST_NUMBERED = 20_000, 15, 16
+_DOT = {"edgecolors": "#57606a", "linewidths": 0.2}
 _RING = {"s": 70, "facecolors": "none", "edgecolors": "C1", "linewidths": 1.4, "zorder": 3}
 
 
@@ -82,14 +83,17 @@ def _report_field(report: Report, look: Look, numbers: Table) -> None:
     logarithmic = found.logarithmic and values.min() > 0
     label = with_unit(data.field, data.unit)
     some = np.argsort(values)[:: 1 + len(values) // _MOST_DOTS]  # high values are drawn last
-    size = float(np.clip(4000 / len(some), 2, 22))
+    places = len(np.unique(points[some], axis=0))  # a drillhole is one
+    size, plan_size = np.clip([4000 / len(some), 8000 / places], 3, 26)
     odd = found.outliers[:_MOST_DOTS]
 
     def draw(figure: Figure) -> None:
         panels: Any = figure.subplot_mosaic("MH;MN", width_ratios=[3, 2])
         plan, bars, pairs = (panels[key] for key in "MHN")
         scale = "log" if logarithmic else "linear"
-        dots = plan.scatter(*points[some].T, size, values[some], norm=scale, linewidths=0)
+        dots = plan.scatter(
+            *points[some].T, plan_size, values[some], cmap="viridis_r", norm=scale, **_DOT
+        )
         plan.scatter(*points[odd].T, **_RING)
         finish_plan(plan, (*points.min(axis=0), *points.max(axis=0)), data.crs)
         figure.colorbar(dots, ax=plan, label=label, shrink=0.7)
@@ -97,7 +101,7 @@ def _report_field(report: Report, look: Look, numbers: Table) -> None:
         count = int(np.clip(len(values) ** 0.5 * 1.5, 8, 40))
         edges = (np.geomspace if logarithmic else np.linspace)(values.min(), values.max(), count)
         groups = [values[~data.censored], values[data.censored]]
-        names = [None, tr("Non-detects") if data.censored.any() else None]
+        names = [tr("Measured"), tr("Non-detects")]
         bars.hist(groups, edges, stacked=True, color=["C0", "C5"], label=names)
         if data.censored.any():
             bars.legend()
@@ -119,10 +123,10 @@ def _report_field(report: Report, look: Look, numbers: Table) -> None:
     report.plot(draw, caption, (9.5, 5), numbers)
     if len(odd):
         worst = odd[:_MOST_OUTLIERS]
-        places = reproject(points[worst], data.crs, data.source_crs)
+        own = reproject(points[worst], data.crs, data.source_crs)
         table = {
             tr("Outlier in row"): [str(np.argmax(data.sample_of_row == k) + 1) for k in worst],
-            **{axis: [f"{at:.9g}" for at in along] for axis, along in zip("xy", places.T)},
+            **{axis: [f"{at:.9g}" for at in along] for axis, along in zip("xy", own.T)},
             tr("Value"): values[worst],
             tr("Median of the neighbours"): found.around[worst],
         }

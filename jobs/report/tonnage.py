@@ -80,9 +80,12 @@ def report_tonnage(
     caption = tr("The mean of the realizations, in a band from P10 to P90.")
     report.plot(draw, caption, (9.5, 3.6), Table.of_columns(columns))
     header = [with_unit(tr("Cutoff"), unit)]
-    header += [name for title in titles for name in (title, "P10", "P90")]
-    rounded = [[float(f"{each:.3g}") for each in row] for rows in curves.values() for row in rows]
-    report.table(Table(header, list(zip(cutoffs, *rounded))))
+    cells: list[Sequence[object]] = [cutoffs]
+    for title, (mean, low, high) in zip(titles, curves.values()):
+        header += [title, "P10 – P90"]
+        spans = [f"{rough(a)} – {rough(b)}" if np.isfinite(a) else "" for a, b in zip(low, high)]
+        cells += [[float(f"{each:.3g}") for each in mean], spans]
+    report.table(Table(header, list(zip(*cells))))
     report.text(
         tr(
             "The intervals are those of the realizations. They leave out the doubt about the "

@@ -14,6 +14,7 @@ from ..inputs.cells import round_up
 from ..inputs.sizes import Measure, SentMeasure, read_measure, row_areas
 from ..inputs.stacks import check_stack, measured_grid, typical_values
 from ..outputs import Layer, Outputs, job
+from ..report.plans import rough
 from ..report.tonnage import report_tonnage
 from ..tags import REALIZATIONS
 
@@ -123,12 +124,11 @@ def _write_ranked(
     for level, item in zip(_LEVELS, items):
         names.append(tr("P{level}: realization {number}", level=level, number=item + 1))
         note(
-            "P{level} of the quantity above {cutoff:g} is realization {number}: "
-            "{amount:.4g} {unit}.",
+            "P{level} of the quantity above {cutoff:g} is realization {number}: {amount} {unit}.",
             level=level,
             cutoff=cutoff,
             number=item + 1,
-            amount=float(quantities[item] * scales.quantity.factor),
+            amount=rough(quantities[item] * scales.quantity.factor),
             unit=scales.quantity.unit,
         )
     outputs.facts["cutoff"] = cutoff
