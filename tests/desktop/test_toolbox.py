@@ -38,7 +38,7 @@ def test_each_dialog_starts_at_the_defaults_and_guesses_no_field(algorithms, soi
         for parameter in algorithm.parameterDefinitions():
             value, where = values[parameter.name()], (algorithm.name(), parameter.name())
             if parameter.type() in ("number", "enum", "boolean"):
-                assert value == parameter.defaultValue(), where
+                assert value == parameter.defaultValueForGui(), where
             elif parameter.type() == "field":
                 assert not value, where
         areas = dialog.mainWidget().findChildren(QScrollArea)
@@ -89,5 +89,5 @@ def test_each_algorithm_can_be_a_step_in_the_model_designer(algorithms):
             if parameter.type() in ("number", "enum", "boolean"):
                 [source] = sources[parameter.name()]
                 where = algorithm.name(), parameter.name()
-                assert source.staticValue() == parameter.defaultValue(), where
+                assert source.staticValue() == parameter.defaultValueForGui(), where
         discard(dialog)
