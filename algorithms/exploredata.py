@@ -4,6 +4,7 @@ from __future__ import annotations
 
 from ..core.messages import tr
 from . import parts
+from .parts.kriging import covariates
 
 
 class ExploreData(parts.Algorithm):
@@ -46,13 +47,7 @@ class ExploreData(parts.Algorithm):
         )
         return [
             parts.samples(fields, others, field=False, weights=False),
-            parts.Raster(
-                "COVARIATES",
-                tr("Covariates"),
-                tr("Rasters of numbers that may explain the values, such as elevation."),
-                optional=True,
-                multiple=True,
-            ),
+            covariates(),
             parts.Raster(
                 "CLASS_COVARIATES",
                 tr("Class covariates"),

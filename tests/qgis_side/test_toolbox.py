@@ -19,6 +19,7 @@ OWN_HELP = {
     *("CELL_SIZE", "CRS", "CUTOFF", "DRIFT", "FIELDS", "LAG", "LAG_COUNT", "MASK"),
     *("MEAN", "METHOD", "MISSING_VALUE", "MODEL", "OUTPUT_VARIANCE", "RASTER", "SECONDARY"),
     *("BLOCK_SIZE", "COUNT", "KRIGING_TYPE", "SEED", "THRESHOLDS", "TRANSFORM"),
+    *("CLASS_COVARIATES", "COVARIATE_FIELDS", "MAX_VALUE", "MIN_VALUE", "REALIZATIONS"),
 }
 MOST_IN_VIEW = 9
 
@@ -86,8 +87,8 @@ def found_by(words):
         ("contamination", "exceedanceareas riskmaps exploredata"),
         ("soil", "exceedanceareas samplingdesign exploredata"),
         ("Soil remediation", "exceedanceareas tonnagecurves nextsamples"),
-        ("contour", "exceedanceareas kriging"),
-        ("interpolate", "kriging inversedistance indicatorkriging"),
+        ("contour", "automaticmap exceedanceareas kriging"),
+        ("interpolate", "automaticmap kriging inversedistance indicatorkriging"),
         ("gps", "samplingdesign"),
     ],
 )
@@ -99,7 +100,7 @@ def test_the_search_knows_the_users_words(words, expected):
 def test_the_first_group_is_short(algorithms):
     first = min(algorithm.group() for algorithm in algorithms)
     names = {algorithm.name() for algorithm in algorithms if algorithm.group() == first}
-    assert {"samplingdesign", "exploredata"} <= names and len(names) <= 5
+    assert {"samplingdesign", "exploredata", "automaticmap"} <= names and len(names) <= 5
 
 
 def test_every_parameter_and_output_has_a_short_label_and_help(algorithms):
