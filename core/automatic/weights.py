@@ -10,17 +10,16 @@ from dataclasses import dataclass
 from functools import cache
 
 import numpy as np
-from scipy.special import ndtri
 
 from ..compiled import kernel
 from .prediction import Mixture, Stacked
-from .warps import look_up
 
 _LEVELS = (np.arange(16) + 0.5) / 16
 _CANDIDATES = 600
 # At 1.5, squared errors would count as a normal likelihood does. Members err much alike, so the
 # differences of their losses are surer than that.
 _SHARPNESS = 4.0
+_SOUND = 1.15
 _NEGLIGIBLE = 0.02  # a member with less is not worth its time
 
 
@@ -40,11 +39,29 @@ def weigh(members: Mixture, values: np.ndarray, bounds: tuple[np.ndarray, np.nda
         for row in np.eye(count)
     ]
     means = np.array([each.mean() for each in alone])
-    scores = members.centres[:, None] + ndtri(_LEVELS)[:, None] * members.deviations[:, None]
-    crps = np.zeros((len(values), len(candidates)))
-    _add_crps(members, scores, np.ascontiguousarray(candidates.T), *bounds, crps)
+    quantiles = np.array([[each.quantile(level) for each in alone] for level in _LEVELS])
+    quantiles = np.ascontiguousarray(np.moveaxis(quantiles, 2, 0))
+    sound = _sound(quantiles, values, bounds)
+    blends = _candidates(int(sound.sum())) @ np.eye(count)[sound]
+    crps = np.zeros((len(values), len(blends)))
+    _add_crps(quantiles, np.ascontiguousarray(blends.T), *bounds, crps)
     squares = (means.T @ candidates.T - values[:, None]) ** 2
-    return Weights(_average(candidates, crps), _average(candidates, squares))
+    return Weights(_average(blends, crps), _average(candidates, squares))
+
+
+def _sound(
+    quantiles: np.ndarray, values: np.ndarray, bounds: tuple[np.ndarray, np.ndarray]
+) -> np.ndarray:
+    """The members that do nearly as well as the best on the scale of ranks.
+
+    The CRPS of skewed values hardly sees the low ones, but a limit may well lie among those.
+    """
+    distinct, counts = np.unique(values, return_counts=True)
+    ranks = np.cumsum(counts) - counts / 2
+    ranked, lower, upper = (np.interp(each, distinct, ranks) for each in (quantiles, *bounds))
+    losses = np.zeros((len(values), quantiles.shape[2]))
+    _add_crps(ranked, np.eye(quantiles.shape[2]), lower, upper, losses)
+    return np.asarray(losses.sum(axis=0) <= _SOUND * losses.sum(axis=0).min())
 
 
 @cache
@@ -71,23 +88,18 @@ def _average(candidates: np.ndarray, losses: np.ndarray) -> np.ndarray:
 
 @kernel
 def _add_crps(
-    members: Mixture,
-    scores: np.ndarray,
-    candidates: np.ndarray,
-    lower: np.ndarray,
-    upper: np.ndarray,
-    out: np.ndarray,
+    quantiles: np.ndarray, blends: np.ndarray, lower: np.ndarray, upper: np.ndarray, out: np.ndarray
 ) -> None:
-    """The quantile losses of each sample and candidate. Within an interval there is none."""
-    blended = np.empty(candidates.shape[1])
-    for i in range(len(scores)):
+    """Of quantiles (samples, levels, members) and blends (members, k). An interval has no loss."""
+    blended = np.empty(blends.shape[1])
+    for i in range(len(quantiles)):
         for j in range(len(_LEVELS)):
             blended[:] = 0.0
-            for k in range(len(candidates)):
-                value = look_up(members.tables, members.scales[0, k], scores[i, j, k])
+            for k in range(len(blends)):
+                value = quantiles[i, j, k]
                 for c in range(len(blended)):
-                    blended[c] += value * candidates[k, c]
+                    blended[c] += value * blends[k, c]
             level, low, high = _LEVELS[j], lower[i], upper[i]
             for c in range(len(blended)):
-                value = min(max(blended[c], members.lowest), members.highest)
+                value = blended[c]
                 out[i, c] += level * max(low - value, 0.0) + (1 - level) * max(value - high, 0.0)
