@@ -1,4 +1,4 @@
-"""How often P10 to P90 of the area above a limit holds the truth, on fields that are fully known."""
+"""How often P10 to P90 of the area above a limit holds the truth, on fully known fields."""
 
 from __future__ import annotations
 
@@ -41,7 +41,7 @@ def ranks(field: np.ndarray, seed: int) -> np.ndarray:
     )
 
 
-def main(count: int = 40) -> None:
+def main(count: int = 40) -> bool:
     print("| Field | Surveys | Held | At the median | At P75 | At P90 | Truth too low, too high |")
     held = []
     for k, (name, field) in enumerate(fields().items()):
@@ -51,3 +51,4 @@ def main(count: int = 40) -> None:
         sides = f"{np.mean(found <= 0.1):.0%}, {np.mean(found > 0.9):.0%}"
         print(f"| {name} | {count} | {shares} | {sides} |", flush=True)
     print(f"| All | {count * len(held)} | {np.mean(held):.1%} |")
+    return 0.75 <= np.mean(held) <= 0.87 and min(each.mean() for each in held) >= 0.7

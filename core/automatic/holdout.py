@@ -79,9 +79,9 @@ def _track_spacing(tree: cKDTree, centres: np.ndarray) -> float:
     Along a line, twice as many neighbours reach twice as far, and in a plane only 1.4 times. The
     next track lies where that changes.
     """
-    ranks = 2 ** np.arange(1, min(int(np.log2(tree.n)), 13) + 1)
+    ranks = 1 + 2 ** np.arange(1, min(int(np.log2(tree.n - 1)), 13) + 1)
     reach = np.median(tree.query(centres, ranks)[0], axis=0)
-    linear = reach[1:] > 1.7 * reach[:-1]
+    linear = reach[1:] > 1.75 * reach[:-1]
     if reach[0] == 0 or not linear[:2].all():
         return 0.0
     if linear.all():

@@ -39,13 +39,17 @@ def _squared_lag(points: np.ndarray, i: int, lanes: np.ndarray, batch: int, span
 @inline
 def _fill(
     points: np.ndarray,
+    blurs: np.ndarray,
     count: int,
     lanes: np.ndarray,
     batch: int,
     structures: Structures,
     out: np.ndarray,
 ) -> None:
-    """The covariances (count, LANES) with the first points, less the constant mean's."""
+    """The covariances (count, LANES) with the first points, less the constant mean's.
+
+    `blurs` are the points' squared radii by structure. Lanes have theirs in further columns.
+    """
     starts, smooth, sills = structures
     for i in range(count):
         total = like(lanes, 0.0)
@@ -54,14 +58,18 @@ def _fill(
         store(out, (i,), total)
     for s in range(len(sills)):
         span, sill, growth = (starts[s], starts[s + 1]), sills[s], 1.0 if smooth[s] else 0.0
+        blur = like(lanes, 0.0)
+        if lanes.shape[1] > points.shape[1]:
+            blur = load(lanes, (batch, points.shape[1] + s))
         for i in range(count):
-            lag = sqrt(_squared_lag(points, i, lanes, batch, span))
+            lag = sqrt(_squared_lag(points, i, lanes, batch, span) + (blur + blurs[i, s]))
             store(out, (i,), load(out, (i,)) + (sill + sill * growth * lag) * exp(0.0 - lag))
 
 
 @lean_kernel
 def fill_lower(
     points: np.ndarray,
+    blurs: np.ndarray,
     lanes: np.ndarray,
     structures: Structures,
     constant: float,
@@ -71,7 +79,7 @@ def fill_lower(
     """The lower triangle of the points' covariances, in out (points, points)."""
     for batch in range(len(lanes)):
         stop = min(LANES * batch + LANES, len(points))
-        _fill(points, stop, lanes, batch, structures, work)
+        _fill(points, blurs, stop, lanes, batch, structures, work)
         for i in range(LANES * batch, stop):
             lane = np.uint64(i % LANES)
             for j in range(np.uint64(i + 1)):
@@ -114,6 +122,7 @@ def pack(lower: np.ndarray, out: np.ndarray) -> None:
 @lean_kernel
 def krige(
     points: np.ndarray,
+    blurs: np.ndarray,
     lanes: np.ndarray,
     structures: Structures,
     constant: float,
@@ -127,7 +136,7 @@ def krige(
     With an empty `factor`, only the mean is made.
     """
     for batch in range(len(lanes)):
-        _fill(points, len(points), lanes, batch, structures, work)
+        _fill(points, blurs, len(points), lanes, batch, structures, work)
         mean, explained = like(out, 0.0), like(out, 0.0)
         for i in range(len(points)):
             mean += like(out, load(work, (i,))) * dual[i]

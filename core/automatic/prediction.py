@@ -19,6 +19,7 @@ from .warps import look_up
 _NODES = np.linspace(-4.4, 4.4, 33)
 _SHARES = np.exp(-(_NODES**2) / 2) / np.exp(-(_NODES**2) / 2).sum()
 _FARTHEST = 6.0  # in standard deviations
+_LEEWAY = 0.5  # likewise
 _RUN = 2**14
 
 
@@ -174,5 +175,9 @@ def _integrate(mixture: Mixture, nodes: np.ndarray, shares: np.ndarray, out: np.
             value = min(max(value, lowest), highest) - middle
             first += shares[j] * value
             second += shares[j] * value * value
-        out[0, place] = min(max(mean, lowest), highest)
-        out[1, place] = max(second - first**2, 0.0) + (middle + first - mean) ** 2
+        # The mean has weights of its own, but may not contradict the distribution.
+        variance, centre = max(second - first**2, 0.0), middle + first
+        leeway = _LEEWAY * np.sqrt(variance) + 1e-300
+        shift = leeway * np.tanh((mean - centre) / leeway)
+        out[0, place] = min(max(centre + shift, lowest), highest)
+        out[1, place] = variance + shift**2

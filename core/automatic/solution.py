@@ -10,11 +10,12 @@ from scipy.spatial.distance import cdist
 
 from ..compiled import lean_kernel
 from ..lanes import LANES, aligned
+from .averages import Sources
 from .covariance import MEAN_VARIANCE, Covariance
 from .kernels import from_lanes, in_lanes, krige, local_sums, nearness, pack
-from .system import Evidence, System, covariances_of
+from .system import System, covariances_of
 
-# The local variance rests on about this many samples, and on the global one as if on so many more.
+# The local variance rests on about this many samples, and on the model's own as if on so many more.
 _NEIGHBOURS, _GLOBAL = 15, 6.0
 # With no pivot below this share of the total variance, single precision gives four digits.
 _SINGLE_PIVOT = 1e-3
@@ -26,11 +27,18 @@ class Solved(NamedTuple):
     covariance: Covariance
     centre: np.ndarray
     points: np.ndarray
+    blurs: np.ndarray
     dual: np.ndarray
     factor: np.ndarray
 
     @classmethod
-    def of(cls, covariance: Covariance, inputs: np.ndarray, system: System) -> Solved:
+    def of(
+        cls,
+        covariance: Covariance,
+        inputs: np.ndarray,
+        system: System,
+        blurs: np.ndarray | None = None,
+    ) -> Solved:
         points, blocks = inputs @ covariance.axes, -(-len(inputs) // 4)
         centre = points.mean(axis=0)
         centre[covariance.starts[-1] :] = 0
@@ -39,7 +47,10 @@ class Solved(NamedTuple):
         dtype = np.float32 if least > _SINGLE_PIVOT and np.abs(points).max() < 1e3 else np.float64
         factor = np.zeros((blocks, 4 * blocks, 4), dtype)
         pack(system.factor, factor)
-        return cls(covariance, centre, points.astype(dtype), system.dual, factor)
+        blurs = np.zeros((len(inputs), len(covariance.sills))) if blurs is None else blurs
+        return cls(
+            covariance, centre, points.astype(dtype), blurs.astype(dtype), system.dual, factor
+        )
 
     def at(self, inputs: np.ndarray, variance: bool = True) -> tuple[np.ndarray, np.ndarray]:
         """The mean of a new score, and its variance, or else that of the prior."""
@@ -50,7 +61,15 @@ class Solved(NamedTuple):
         out = np.empty((2, len(lanes), LANES))
         factor = self.factor if variance else self.factor[:0]
         krige(
-            self.points, lanes, covariance.structures, MEAN_VARIANCE, self.dual, factor, work, out
+            self.points,
+            self.blurs,
+            lanes,
+            covariance.structures,
+            MEAN_VARIANCE,
+            self.dual,
+            factor,
+            work,
+            out,
         )
         mean, explained = from_lanes(out, len(inputs))
         mean += MEAN_VARIANCE * self.dual.sum() + inputs @ covariance.trend
@@ -82,12 +101,11 @@ class Solution:
     def __init__(
         self,
         covariances: Sequence[Covariance],
-        evidence: Sequence[Evidence],
-        inputs: np.ndarray,
-        gaps: np.ndarray,
+        sources: Sources,
         metric: np.ndarray,
         leave_out: bool = False,
     ) -> None:
+        inputs, gaps, single, evidence, blurs = sources
         self.metric, self.centre = metric, inputs.mean(axis=0) @ metric
         places = inputs @ metric - self.centre
         lags = cdist(places, places, "sqeuclidean")
@@ -96,22 +114,24 @@ class Solution:
         widths = 1 / closest[:, rank]
         self.members = []
         squares, peaks = np.ones((2, len(covariances) + 1, len(places)))
+        squares[-1] = single
         # (2, members, samples): the mean and variance of each sample's score, from the others.
         self.left_out = np.empty((2, len(covariances), len(places)))
         for k, (covariance, known) in enumerate(zip(covariances, evidence)):
             trend = inputs @ covariance.trend
-            system = System.settled(covariances_of(covariance, inputs, gaps), known.less(trend))
-            squares[k] = system.squared_errors()
+            system = System.settled(
+                covariances_of(covariance, inputs, gaps, blurs[k]), known.less(trend)
+            )
+            squares[k] = system.squared_errors() * single
             dual, means, added = system.damped(squares[k])
-            self.members.append(Solved.of(covariance, inputs, system)._replace(dual=dual))
+            self.members.append(Solved.of(covariance, inputs, system, blurs[k])._replace(dual=dual))
             noise = covariance.nugget + gaps @ covariance.gap_noise + known.noise
             peaks[k] = (added > 0) * ((noise + added) * dual - noise * system.dual)
             if leave_out:
                 self.left_out[:, k] = means + trend, system.left_out()[1]
-                censored, variance = known.censored, self.left_out[1, k]
-                _scale(system.precision, system.dual, squares[k], censored, lags, widths, variance)
+                kinds, variance = np.where(single, known.censored, -1), self.left_out[1, k]
+                _scale(system.precision, system.dual, squares[k], kinds, lags, widths, variance)
         self.squares = Spread.of(places, widths, squares.T)
-        self.overall = (squares[:-1].sum(axis=1, keepdims=True) + _GLOBAL) / (len(places) + _GLOBAL)
         # An outlier gets back what damping took from it, but only short of its nearest neighbour.
         rows = np.flatnonzero(peaks[:-1].any(axis=0))
         nearest = np.partition(closest[rows], 1, axis=1)[:, 1]
@@ -124,7 +144,7 @@ class Solution:
         if local:
             sums = self.squares.at(lanes, len(inputs))
             result[0] += self.peaks.at(lanes, len(inputs))
-            result[1] *= (sums[:-1] + _GLOBAL * self.overall) / (sums[-1] + _GLOBAL)
+            result[1] *= (sums[:-1] + _GLOBAL) / (sums[-1] + _GLOBAL)
         return result
 
 
@@ -133,22 +153,24 @@ def _scale(
     precision: np.ndarray,
     dual: np.ndarray,
     squares: np.ndarray,
-    censored: np.ndarray,
+    kinds: np.ndarray,
     lags: np.ndarray,
     widths: np.ndarray,
     variances: np.ndarray,
 ) -> None:
-    """Make each sample's left-out variance local, by errors that are made without that sample."""
+    """Make each sample's left-out variance local, by errors that are made without that sample.
+
+    `kinds` is 0 for an exact sample, 1 for a censored one, and -1 for an average.
+    """
     count = len(dual)
     for i in range(count):
-        local, weights, overall = 0.0, _GLOBAL, _GLOBAL
+        local = weights = _GLOBAL
         for j in range(count):
-            if j != i:
+            if j != i and kinds[j] >= 0:
                 share = precision[i, j] / precision[i, i]
                 rest = max(precision[j, j] - share * precision[i, j], 1e-300)
-                square = squares[j] if censored[j] else (dual[j] - share * dual[i]) ** 2 / rest
+                square = squares[j] if kinds[j] else (dual[j] - share * dual[i]) ** 2 / rest
                 weight = nearness(lags[i, j] * widths[j])
                 local += weight * square
                 weights += weight
-                overall += square
-        variances[i] *= (local + _GLOBAL * overall / (count - 1 + _GLOBAL)) / weights
+        variances[i] *= local / weights

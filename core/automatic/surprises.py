@@ -70,7 +70,7 @@ def draw_errors(
     order = np.argsort(np.lexsort(inputs.T))
     terms = drift_terms(covariance, inputs)
     rows = np.argsort(order)
-    matrix = covariances_of(covariance.without_drift, inputs[rows], gaps[rows], 0.0)
+    matrix = covariances_of(covariance.without_drift, inputs[rows], gaps[rows], constant=0.0)
     factor = cholesky(matrix, np.zeros(len(rows)))
     field = (factor @ noise.normals(Use.SAMPLES, len(inputs), count))[order]
     coefficients = noise.normals(Use.DRIFT, terms.shape[1], count)

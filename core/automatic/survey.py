@@ -10,6 +10,7 @@ import numpy as np
 from scipy.spatial import cKDTree
 
 from ..methods.data import Data
+from .averages import Sources
 from .coding import Coding
 from .covariance import Covariance
 from .likelihood import Block
@@ -66,7 +67,9 @@ class Survey:
             rows = self.patches.search.tree.rows
             rows = rows[self.coded[0][rows, -1] > 0.4]
             centres[::2] = rows[np.linspace(0, len(rows) - 1, len(centres[::2])).astype(int)]
-        return [rows for rows, _, _ in self.patches.of(self.patches.homes(self.places[centres]))]
+        # One sample stands for each group, which keeps a block's likelihood exact.
+        found = self.patches.of(self.patches.homes(self.places[centres]))
+        return [self.patches.search.tree.middles(groups) for groups, _, _ in found]
 
     def spread_rows(self, count: int) -> np.ndarray:
         """Samples from all over the survey, whatever the order of its rows."""
@@ -81,4 +84,5 @@ class Survey:
     def predictor(self, members: Sequence[tuple[Scale, Covariance]]) -> Predictor:
         evidence = [self.evidence[scale] for scale, _ in members]
         covariances = [covariance for _, covariance in members]
-        return Predictor(covariances, evidence, *self.coded, self.metric, self.patches)
+        samples = Sources.of_samples(*self.coded, evidence, covariances)
+        return Predictor(covariances, samples, self.metric, self.patches)

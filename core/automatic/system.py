@@ -78,12 +78,17 @@ def truncated(lower: np.ndarray, upper: np.ndarray) -> tuple[np.ndarray, np.ndar
 
 
 def covariances_of(
-    covariance: Covariance, inputs: np.ndarray, gaps: np.ndarray, constant: float = MEAN_VARIANCE
+    covariance: Covariance,
+    inputs: np.ndarray,
+    gaps: np.ndarray,
+    blurs: np.ndarray | None = None,
+    constant: float = MEAN_VARIANCE,
 ) -> np.ndarray:
-    """Among the samples. Only the lower triangle is filled."""
+    """Among samples, or averages with `blurs`. Only the lower triangle is filled."""
     points, matrix = inputs @ covariance.axes, np.empty((len(inputs), len(inputs)))
-    work = aligned((len(inputs),), float)
-    fill_lower(points, in_lanes(points), covariance.structures, constant, work, matrix)
+    blurs = np.zeros((len(inputs), len(covariance.sills))) if blurs is None else blurs
+    lanes, work = in_lanes(np.hstack([points, blurs])), aligned((len(inputs),), float)
+    fill_lower(points, blurs, lanes, covariance.structures, constant, work, matrix)
     matrix.flat[:: len(inputs) + 1] += covariance.nugget + gaps @ covariance.gap_noise
     return matrix
 

@@ -11,7 +11,7 @@ from typing import Any
 
 import numpy as np
 from scipy.ndimage import gaussian_filter1d
-from scipy.special import boxcox, ndtri
+from scipy.special import ndtri
 
 from ..compiled import inline
 from ..messages import InputError
@@ -84,22 +84,32 @@ class Limits:
         return cls(lowest, highest, piled_low, piled_high)
 
 
-def make_tables(data: Data, weights: np.ndarray, limits: Limits) -> dict[Scale, np.ndarray]:
-    spread = _spread_censored(data, weights, limits)
-    values, scores, masses = _ranked(spread, weights, limits)
-    mean = weights @ spread
-    plain = mean + np.sqrt(weights @ (spread - mean) ** 2) * SCORES
-    if len(values) < 3:
-        return dict.fromkeys(Scale, plain)
-    # Between close samples a histogram is noise, which the smoothing keeps out of the table.
-    width = STEPS * 0.6 * len(spread) ** -0.2
-    smooth = gaussian_filter1d(_through(scores, values), width, mode="nearest")
-    inner = np.abs(SCORES) < REACH - 4.5 * width / STEPS
-    return {
-        Scale.VALUES: plain,
-        Scale.NORMAL_SCORES: _through(SCORES[inner], smooth[inner]),
-        Scale.POWER: _power(values, scores, masses),
-    }
+@dataclass(frozen=True, eq=False)
+class Ranking:
+    """The distinct values, their normal scores, and the share that each has in a fit."""
+
+    values: np.ndarray
+    scores: np.ndarray
+    masses: np.ndarray
+    count: int
+    plain: np.ndarray  # the table of the values themselves
+
+    @classmethod
+    def of(cls, data: Data, weights: np.ndarray, limits: Limits) -> Ranking:
+        spread = _spread_censored(data, weights, limits)
+        values, scores, masses = _ranked(spread, weights, limits)
+        mean = weights @ spread
+        plain = mean + np.sqrt(weights @ (spread - mean) ** 2) * SCORES
+        return cls(values, scores, masses / masses.sum(), len(spread), plain)
+
+    def normal_scores(self) -> np.ndarray:
+        if len(self.values) < 3:
+            return self.plain
+        # Between close samples a histogram is noise, which the smoothing keeps out of the table.
+        width = STEPS * 0.6 * self.count**-0.2
+        smooth = gaussian_filter1d(through(self.scores, self.values), width, mode="nearest")
+        inner = np.abs(SCORES) < REACH - 4.5 * width / STEPS
+        return through(SCORES[inner], smooth[inner])
 
 
 def _spread_censored(data: Data, weights: np.ndarray, limits: Limits) -> np.ndarray:
@@ -148,7 +158,7 @@ def _ranked(
     return distinct, scores, masses
 
 
-def _through(scores: np.ndarray, values: np.ndarray, stretch: float = 0.75) -> np.ndarray:
+def through(scores: np.ndarray, values: np.ndarray, stretch: float = 0.75) -> np.ndarray:
     """The table through these knots. Each tail keeps the slope of the last `stretch` of scores."""
     stretch = min(stretch, scores[-1] - scores[0])
     low, high = np.interp([scores[0] + stretch, scores[-1] - stretch], scores, values)
@@ -157,27 +167,3 @@ def _through(scores: np.ndarray, values: np.ndarray, stretch: float = 0.75) -> n
     table += np.maximum(SCORES - scores[-1], 0) * (values[-1] - high) / stretch
     # Strictly rising, so that it has an inverse.
     return np.asarray(table + 1e-12 * np.abs(values).max() * SCORES)
-
-
-def _power(values: np.ndarray, scores: np.ndarray, masses: np.ndarray) -> np.ndarray:
-    """The shifted Box-Cox transform that is most nearly linear in the normal scores."""
-    masses = masses / masses.sum()
-    centred = scores - masses @ scores
-    # A tail to the left is treated as the mirror image of one to the right.
-    sign = 1.0 if masses @ (values - masses @ values) ** 3 >= 0 else -1.0
-    end = (sign * values).min()
-    unit = float(np.interp(0.5, np.cumsum(masses), sign * values)) - end or np.ptp(values)
-    best = (-np.inf, 1.0, 1.0)
-    for shift in (0.01, 0.03, 0.1, 0.3, 1.0):
-        for power in np.linspace(-0.25, 1, 11):
-            bent = sign * boxcox((sign * values - end) / unit + shift, power)
-            bent -= masses @ bent
-            best = max(best, (masses @ (bent * centred) / np.sqrt(masses @ bent**2), shift, power))
-    _, shift, power = best
-    top = 1.5 * np.ptp(values) / unit
-    steps = np.geomspace(shift, top + shift, 600)
-    knots = sign * (end + unit * (steps - shift))
-    bent = sign * boxcox((sign * values - end) / unit + shift, power)
-    slope = masses @ ((bent - masses @ bent) * centred) / (masses @ centred**2)
-    at = (sign * boxcox(steps, power) - masses @ bent) / slope + masses @ scores
-    return _through(np.sort(at), np.sort(knots), 0.25)

@@ -19,7 +19,7 @@ _CANDIDATES = 600
 # At 1.5, squared errors would count as a normal likelihood does. Members err much alike, so the
 # differences of their losses are surer than that.
 _SHARPNESS = 4.0
-_SOUND = 1.15
+_SOUND = 1.2
 _NEGLIGIBLE = 0.02  # a member with less is not worth its time
 
 
