@@ -40,10 +40,14 @@ class Site:
     def places(self, strip: Grid) -> tuple[np.ndarray, np.ndarray]:
         """The numbers of a strip's cells that are wanted, and their centres in the work's CRS."""
         cells = strip.active_cells()
-        if self.work == SPHERE and not self.in_degrees:
+        is_world_map = self.work == SPHERE and not self.in_degrees
+        if is_world_map:
             cells = cells[_shows_earth(strip, self.crs).ravel()[cells]]
         centres = reproject(strip.centres(cells), self.crs, self.work)
         on_earth = np.isfinite(centres).all(axis=1)
+        if is_world_map:  # some projections repeat the globe beyond its edge
+            back = reproject(centres, SPHERE, self.crs) - strip.centres(cells)
+            on_earth &= np.hypot(*back.T) < strip.cell_width
         return cells[on_earth], centres[on_earth]
 
     def on_grid(self, points: np.ndarray) -> np.ndarray:

@@ -89,6 +89,10 @@ class GeoTiff:
         if not described or os.path.getsize(self._path) < self._bytes:
             raise self._disk_full()
 
+    def extremes(self) -> np.ndarray:
+        """The least and the most of all bands. They are infinite if no cell has a value."""
+        return np.array([self._statistics[:, 3].min(), self._statistics[:, 4].max()])
+
     def close(self) -> None:
         self._dataset.close()
 

@@ -26,7 +26,6 @@ from .styles import VALUES, Stop, Style, raster_qml
 _PREVIEW_SIDE = 500
 _TYPICAL_VALUES = 200_000
 _RESAMPLED_VALUES = 4_000_000
-_ENDS = np.fmin, np.fmax
 
 
 @dataclass(frozen=True)
@@ -74,7 +73,6 @@ class RasterWriter:
         self.sections = {item: np.full((self._levels, shape[1]), np.nan) for item in layer.shown}
         self._names = _band_names(layer, grid)
         self._typical = [np.empty(0, np.float32)]
-        self._ends = np.full(2, np.nan, np.float32)
         self._stride = len(self._names) * grid.rows * grid.columns // _TYPICAL_VALUES + 1
         while math.gcd(self._stride, grid.columns) > 1:  # or some columns would never be met
             self._stride += 1
@@ -94,7 +92,8 @@ class RasterWriter:
     @cached_property
     def stops(self) -> list[Stop]:
         """One colour scale for all bands, once they are written."""
-        values = np.concatenate([*self._typical, self._ends])
+        ends = [] if self._file is None else [self._file.extremes()]
+        values = np.concatenate([*self._typical, *ends])
         return self.layer.style.stops(values, self._unit, self._cutoff)
 
     def picture(self) -> Picture:
@@ -131,9 +130,6 @@ class RasterWriter:
         block = np.ascontiguousarray(values, np.float32)
         block = block.reshape(-1, self._levels, height, self.site.grid.columns)
         self._typical.append(block.reshape(-1)[:: self._stride].copy())
-        self._ends = np.array(
-            [end.reduce(block, None, initial=so_far) for end, so_far in zip(_ENDS, self._ends)]
-        )
         for item, preview in self.previews.items():
             if first <= item < first + len(block):
                 thinned = block[item - first, self.level, -top % self._step :: self._step]

@@ -13,7 +13,7 @@ from qgis.core import (
     QgsMapSettings,
     QgsProcessingOutputLayerDefinition,
 )
-from qgis.PyQt.QtCore import QSize
+from qgis.PyQt.QtCore import QSize, Qt
 
 from support.desktop import click, layers_from_top, run_dialog, settle, until
 from support.layers import read_columns, read_raster
@@ -35,6 +35,9 @@ def test_the_main_job_from_its_dialog(project, examples):
         "lead: 100 realizations – Indicator simulation",
     ]
     assert {layer.renderer().type() for layer in rasters} == {"singlebandpseudocolor"}
+    legends = utils.iface.layerTreeView().layerTreeModel()
+    heading = legends.layerLegendNodes(project.layerTreeRoot().findLayer(rasters[0]))[0]
+    assert heading.data(Qt.ItemDataRole.DisplayRole) == "lead: probability above 200"
     viewer = utils.plugins["processing"].resultsDock
     reports = viewer.treeResults
     listed = [reports.topLevelItem(row).filename for row in range(reports.topLevelItemCount())]

@@ -143,3 +143,10 @@ def test_an_empty_clip_follows_the_outline_unless_an_extent_is_given(run, triang
     cases = [{}, {"CLIP": 0}, {"EXTENT": extent}, {"EXTENT": extent, "CLIP": 1}]
     maps = [read_raster(run("automaticmap", **given, **each)["OUTPUT"]) for each in cases]
     assert [np.isnan(each.values).any() for each in maps] == [True, False, False, True]
+
+
+def test_the_legend_of_a_large_map_knows_its_one_highest_cell(run, triangle):
+    given = {**triangle, "MODEL": "sph(3)", "CELL_SIZE": 0.25, "MAX_NEIGHBOURS": 2, "METHOD": 1}
+    path = run("kriging", **given, OUTPUT=NEW)["OUTPUT"]
+    top, highest = legend_of(path)[-1], read_raster(path).values.max()
+    assert top.endswith(f"(up to {highest:.4g})")

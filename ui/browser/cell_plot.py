@@ -31,6 +31,8 @@ class CellPlot(Plot):
             self._draw_classes(painter, stack, cell)
             return
         name = str(stack.facts.get("field", tr("Value")))
+        if (unit := stack.facts.get("unit")) and f"({unit}" not in name:
+            name = tr("{name} ({unit})", name=name, unit=unit)
         is_cdf = stack.kind == tags.DISTRIBUTION
         values = np.array(stack.facts["thresholds"]) if is_cdf else cell.values
         current = tr("This band") if is_cdf else tr("Realization {number}", number=item + 1)
