@@ -15,13 +15,13 @@ def usefulness(method: str, result: Validation) -> str:
     """Whether the map beats the histogram. One that does not also gets a warning."""
     scores, flat = result.scores, result.baseline
     values = {"method": method, "rmse": scores.rmse, "flat": flat.rmse, "skill": result.skill}
-    if _beats(scores.crps, flat.crps):
+    if beats(scores.crps, flat.crps):
         return tr(
             "{method} predicts {skill:.0%} better than the histogram alone. Its estimates err by "
             "{rmse:.3g}, against {flat:.3g} for the flat mean.",
             **values,
         )
-    if _beats(scores.errors**2, flat.errors**2):
+    if beats(scores.errors**2, flat.errors**2):
         return tr(
             "{method} errs by {rmse:.3g}, against {flat:.3g} for the flat mean, but its "
             "probabilities are no better than the histogram alone.",
@@ -60,7 +60,7 @@ def calibration(scores: Scores) -> str:
     )
 
 
-def _beats(losses: np.ndarray, baseline: np.ndarray) -> bool:
+def beats(losses: np.ndarray, baseline: np.ndarray) -> bool:
     gains = baseline - losses
     chance = 1.645 * gains.std() / np.sqrt(len(gains))
     return bool(gains.mean() > max(chance, _LEAST_GAIN * baseline.mean()))
