@@ -1,0 +1,1 @@
+"""Zones and barriers, each as a wrapper round any method."""
