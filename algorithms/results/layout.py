@@ -3,6 +3,7 @@
 from __future__ import annotations
 
 import itertools
+import re
 from typing import Any
 
 from qgis.core import (
@@ -20,12 +21,23 @@ from .compatibility import MILLIMETRES
 _WIDTH, _HEIGHT, _MARGIN, _CAPTION = 297.0, 210.0, 12.0, 14.0  # A4 landscape, in millimetres
 
 
-def add_layout(project: QgsProject, title: str, plots: list[dict[str, str]]) -> str:
-    """Add a layout with one page per plot (its "png" in base64, its "caption"); give its name."""
+def new_layout(project: QgsProject, title: str) -> QgsPrintLayout:
+    """An empty layout, under a name that none of the project's has."""
     manager = project.layoutManager()
     names = itertools.chain([title], (f"{title} ({number})" for number in itertools.count(2)))
     layout = QgsPrintLayout(project)
     layout.setName(next(name for name in names if manager.layoutByName(name) is None))
+    return layout
+
+
+def literal(text: str) -> str:
+    """What a label must hold to show this text: it evaluates [% ... %] and $CURRENT_DATE."""
+    return re.sub(r"\[(?=%)|\$(?=CURRENT_DATE)", r"[%'\g<0>'%]", text)
+
+
+def add_layout(project: QgsProject, title: str, plots: list[dict[str, str]]) -> str:
+    """Add a layout with one page per plot (its "png" in base64, its "caption"); give its name."""
+    layout = new_layout(project, title)
     height = _HEIGHT - 2 * _MARGIN - _CAPTION
     for index, plot in enumerate(plots):
         page = QgsLayoutItemPage(layout)
@@ -39,10 +51,9 @@ def add_layout(project: QgsProject, title: str, plots: list[dict[str, str]]) -> 
         _place(layout, picture, index, _MARGIN, height)
 
         label = QgsLayoutItemLabel(layout)
-        # A label evaluates [% ... %], which a field name must not be able to start.
-        label.setText(plot["caption"].replace("[%", "[ %"))
+        label.setText(literal(plot["caption"]))
         _place(layout, label, index, _MARGIN + height + 2, _CAPTION)
-    manager.addLayout(layout)
+    project.layoutManager().addLayout(layout)
     return layout.name()
 
 

@@ -36,10 +36,10 @@ _STYLE: Any = {
 }
 
 
-def png(plot: Plot) -> tuple[bytes, int]:
+def png(plot: Plot, dpi: float = _PAGE_DPI) -> tuple[bytes, int]:
     """The picture for a page, and the width in pixels at which to show it."""
     buffer = io.BytesIO()
-    inches = _render(plot, buffer, format="png", dpi=_PAGE_DPI)
+    inches = _render(plot, buffer, format="png", dpi=dpi)
     return buffer.getvalue(), min(round(inches * _SCREEN_DPI), _PAGE_WIDTH)
 
 

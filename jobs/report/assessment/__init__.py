@@ -1,0 +1,1 @@
+"""The client's report of a site assessment."""
