@@ -1,6 +1,6 @@
 """The plugin's menu, its toolbar buttons and the windows that they open.
 
-The editor and the browser are imported when they are first opened, which keeps QGIS's start quick.
+The larger windows are imported when they are first opened, which keeps QGIS's start quick.
 """
 
 from __future__ import annotations
@@ -10,7 +10,7 @@ from functools import partial
 from typing import Any
 
 from qgis.core import QgsProcessingProvider
-from qgis.PyQt.QtWidgets import QMenu
+from qgis.PyQt.QtWidgets import QDialog, QMenu
 
 from ..algorithms.settings import engine_settings
 from ..core.messages import InputError, tr
@@ -31,6 +31,7 @@ class Menu:
         self.menu = menu = QMenu("IndiKrig", iface.pluginMenu())
         menu.setIcon(provider.icon())
         self._buttons = [
+            menu.addAction(icon("wizard"), tr("Site assessment…"), self._show_wizard),
             menu.addAction(icon("editor"), tr("Variogram editor…"), self._show_editor),
             menu.addAction(icon("browser"), tr("Realization browser"), self._show_browser),
         ]
@@ -70,8 +71,9 @@ class Menu:
 
     def remove(self) -> None:
         withdraw_offers(self._iface)
-        engine_dialogs = self._iface.mainWindow().findChildren(EngineDialog)
-        for window in [*self.windows.values(), *engine_dialogs]:
+        main = self._iface.mainWindow()
+        shared = [*main.findChildren(EngineDialog), *main.findChildren(QDialog, "indikrig-wizard")]
+        for window in [*self.windows.values(), *shared]:
             window.shut_down()
             window.setParent(None)
             window.deleteLater()
@@ -86,6 +88,11 @@ class Menu:
         self.windows[kind].show()
         self.windows[kind].raise_()
         self.windows[kind].activateWindow()
+
+    def _show_wizard(self) -> None:
+        from ..ui.wizard import show_wizard
+
+        show_wizard(self._iface)
 
     def _show_editor(self) -> None:
         from ..ui.editor import VariogramEditor

@@ -1,4 +1,4 @@
-"""Loads the synthetic example, and offers the main job on it."""
+"""Loads the synthetic example, and offers to assess its site."""
 
 from __future__ import annotations
 
@@ -21,6 +21,7 @@ from .notices import offer
 
 _FOLDER = Path(__file__).resolve().parents[1] / "examples"
 _FIELD, _LIMIT = "lead", 200
+_LIMITS = {_FIELD: _LIMIT, "arsenic": 15}
 
 
 def load_example(iface: Any) -> None:
@@ -35,9 +36,9 @@ def load_example(iface: Any) -> None:
     iface.mapCanvas().refresh()
     offer(
         iface,
-        tr("Where does lead exceed {limit} mg/kg in this synthetic soil?", limit=_LIMIT),
-        tr("Open “Indicator simulation”"),
-        partial(_open_simulation, samples.id()),
+        tr("Which land of this synthetic site exceeds the limits for lead and arsenic?"),
+        tr("Assess the site"),
+        partial(_open_wizard, iface, samples.id(), parcels.id()),
     )
 
 
@@ -51,11 +52,13 @@ def _add_once(project: QgsProject, layer: QgsVectorLayer) -> QgsVectorLayer:
     return layer
 
 
-def _open_simulation(layer_id: str) -> None:
-    import processing
+def _open_wizard(iface: Any, *layer_ids: str) -> None:
+    from .wizard import show_wizard
 
-    parameters = {"INPUT": layer_id, "FIELD": _FIELD, "CUTOFF": _LIMIT}
-    processing.execAlgorithmDialog("indikrig:indicatorsimulation", parameters)
+    wizard = show_wizard(iface)
+    samples, parcels = map(QgsProject.instance().mapLayer, layer_ids)
+    if samples is not None:
+        wizard.start_with(samples, _LIMITS, "mg/kg", parcels)
 
 
 def _samples() -> QgsVectorLayer:

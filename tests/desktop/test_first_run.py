@@ -8,7 +8,6 @@ import sys
 import pytest
 from processing.core.ProcessingConfig import ProcessingConfig
 from qgis.core import Qgis
-from qgis.gui import QgsProcessingAlgorithmDialogBase
 from qgis.PyQt.QtCore import QPoint, QTimer, QUrl
 from qgis.PyQt.QtWidgets import QApplication, QFileDialog, QMessageBox
 
@@ -16,7 +15,7 @@ from indikrig.algorithms.settings import engine_settings
 from indikrig.engine.interpreter import python_in
 from indikrig.ui.engine_dialog import EngineDialog
 from indikrig.ui.manual import Manual
-from support.desktop import choose, click, layers_from_top, offers, open_windows, settle, until
+from support.desktop import choose, click, offers, open_windows, settle, until
 from support.processes import workers_of
 from support.programs import script
 from support.unreachable import unreachable_index
@@ -122,27 +121,6 @@ def test_removing_asks_first(dialog, answer):
     dialog.remove_action.trigger()
     until(lambda: not dialog.background.is_busy)
     assert python.exists() == (answer == "No") and own.exists()
-
-
-def test_the_example_leads_to_a_probability_map(plugin, iface, project):
-    choose(plugin, "Load the example")
-    choose(plugin, "Load the example")
-    assert [layer.featureCount() for layer in layers_from_top(project)] == [200, 48]
-    assert iface.mapCanvas().extent().contains(layers_from_top(project)[0].extent())
-
-    def run_and_close():
-        [dialog] = open_windows(QgsProcessingAlgorithmDialogBase)
-        dialog.algorithmFinished.connect(lambda: QTimer.singleShot(0, dialog.close))
-        dialog.runButton().click()
-
-    QTimer.singleShot(300, run_and_close)
-    click(offers(iface)["Open “Indicator simulation”"])
-    assert [layer.name() for layer in layers_from_top(project)] == [
-        "Soil samples (synthetic)",
-        "Parcels (synthetic)",
-        "lead: probability above 200",
-        "lead: 100 realizations",
-    ]
 
 
 def test_the_manual_follows_its_links(plugin):

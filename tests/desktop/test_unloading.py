@@ -25,7 +25,13 @@ def traces(iface):
 
 
 def test_unloading_in_the_middle_of_a_job_leaves_nothing(plugin, iface, soil):
-    for item in ("Realization browser", "Manual", "Engine…", "Variogram editor…"):
+    for item in (
+        "Site assessment…",
+        "Realization browser",
+        "Manual",
+        "Engine…",
+        "Variogram editor…",
+    ):
         choose(plugin, item)
     until(lambda: workers_of(os.getpid()))
     assert all(traces(iface).values()), traces(iface)

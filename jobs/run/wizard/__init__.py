@@ -1,0 +1,1 @@
+"""What the wizard asks while it is being filled in."""
