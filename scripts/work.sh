@@ -22,8 +22,8 @@ apt_install() {
 
 # Sets qgis_tests_python: QGIS's Python with pytest, in an environment that sees its packages too.
 prepare_qgis_tests() {
-    { command -v git && command -v openssl && /usr/bin/python3 -c 'import scipy'; } &>/dev/null ||
-        apt_install git openssl python3-scipy
+    { hash git openssl pdftotext && /usr/bin/python3 -c 'import scipy'; } &>/dev/null ||
+        apt_install git openssl poppler-utils python3-scipy
     qgis_tests_python=$WORK/qgis-tests/bin/python
     if ! "$qgis_tests_python" -c 'import pytest, qgis' 2>/dev/null; then
         /usr/bin/python3 -m venv --clear --system-site-packages "$WORK/qgis-tests"

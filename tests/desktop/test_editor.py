@@ -222,7 +222,7 @@ def test_jobs_can_be_overtaken_cancelled_and_orphaned(open_editor, soil, project
 def test_a_missing_engine_is_offered(open_editor, soil, monkeypatch):
     with monkeypatch.context() as patch:
         patch.delenv("INDIKRIG_PYTHON")
-        patch.setattr("indikrig.engine.interpreter.find_spec", lambda package: None)
+        patch.setattr("indikrig.engine.interpreter.has_here", lambda packages: False)
         editor = open_editor()
         assert "needs its engine" in ui.said(editor)
         click(button(editor, "Set up the engine"))

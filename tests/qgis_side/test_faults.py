@@ -200,7 +200,7 @@ def test_a_broken_engine(folder, monkeypatch, tmp_path):
             with pytest.raises(QgsProcessingException, match=f"(?s){complaint}"):
                 folder.simulate()
         patched.delenv("INDIKRIG_PYTHON")
-        patched.setitem(sys.modules, "numba", None)  # in case QGIS's Python has all the packages
+        patched.setattr("indikrig.engine.interpreter.has_here", lambda packages: False)
         with pytest.raises(QgsProcessingException, match="needs its engine first"):
             folder.simulate()
     folder.check_recovery()
