@@ -26,11 +26,12 @@ from qgis.core import (
     QgsProcessingUtils,
     QgsWkbTypes,
 )
+from qgis.PyQt.QtCore import QDate, QDateTime, Qt, QTime
 
 from ...core.messages import InputError, progress
 from ..results.compatibility import is_null
 from . import datums
-from .companions import companions, naming_field
+from .companions import companions, dating_field, naming_field
 from .living_crs import revived
 from .part import Bundle, Parameter, Part, Run
 from .values import Definitions, crs_text
@@ -130,8 +131,12 @@ class _Features(Parameter):
             for field, indices in sorted(chosen.items(), key=lambda item: item[0].holds_results)
             for index in indices
         }
-        naming = naming_field(source) if any(field.holds_results for field in chosen) else []
-        cells: dict[int, list[Any]] = {i: [] for i in chain(beside, naming, *beside.values())}
+        has_results = any(field.holds_results for field in chosen)
+        naming = naming_field(source) if has_results else []
+        dating = dating_field(source) if has_results else []
+        cells: dict[int, list[Any]] = {
+            i: [] for i in chain(beside, naming, dating, *beside.values())
+        }
         ids = array("q")
         own = revived(source.sourceCrs())
         own = datums.implied_crs(run, own) if self.name == "TARGETS" else own
@@ -161,6 +166,7 @@ class _Features(Parameter):
             for field, indices in chosen.items()
         }
         layer.update(ids=run.feature_ids[self.name], names=sent(naming[0]) if naming else None)
+        layer.update(dates=sent(dating[0]) if dating else None)
         layer.update(layer=source.sourceName(), crs=crs_text(crs))
         return {key: {**layer, **Bundle(None, self.options).read(run)}}
 
@@ -260,9 +266,18 @@ def _column(field: Any, cells: list[Any], rows: np.ndarray, labels: bool) -> dic
     if field.isNumeric() or field.typeName().lower().startswith("bool"):
         values = np.repeat(np.array([math.nan if is_null(c) else c for c in cells], float), rows)
     else:
-        texts = np.array([None if is_null(cell) else str(cell) for cell in cells], object)
+        texts = np.array([None if is_null(cell) else _text(cell) for cell in cells], object)
         values = np.repeat(texts, rows).tolist()
     return {"name": field.name(), "values": values, "labels": labels}
+
+
+def _text(cell: Any) -> str:
+    """Python would write a Qt date as the call that makes it."""
+    if isinstance(cell, QDateTime):
+        return str(cell.toString("yyyy-MM-dd HH:mm:ss"))
+    if isinstance(cell, (QDate, QTime)):
+        return str(cell.toString(Qt.DateFormat.ISODate))
+    return str(cell)
 
 
 def _check_count(source: QgsProcessingFeatureSource, count: int) -> None:

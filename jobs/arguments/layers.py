@@ -35,6 +35,7 @@ class SentLayer:
     shapes: Sequence[str] = ()
     ids: np.ndarray | None = None  # of each row's feature
     names: SentField | None = None  # a field such as "well", by which a message can name a row
+    dates: SentField | None = None  # one such as "date", which may explain repeated places
     unit: str | None = None
     geometry_z: str = "automatic"
     duplicates: str = "mean"
@@ -45,7 +46,7 @@ class SentLayer:
 
     def cleaned_as(self, samples: SentLayer) -> SentLayer:
         """These points under the rules of `samples`."""
-        own = ("layer", "crs", "columns", "coordinates", "ids", "names")
+        own = ("layer", "crs", "columns", "coordinates", "ids", "names", "dates")
         return replace(samples, **{name: getattr(self, name) for name in own})
 
 

@@ -24,6 +24,10 @@ _ROLES = {
     r"|analito|parametr[eo]s?|stoff?|messgrosse",
 }
 _PATTERNS = {role: re.compile(pattern) for role, pattern in _ROLES.items()}
+_DATING = re.compile(
+    r"\b(?:\w*date|dates|\w*datum|dat[ao]|fecha|time|datetime|timestamp|day|month|year|quarter"
+    r"|jahr|monat|annee|mois|ann?o|jaar|round|campaign)\b"
+)
 BESIDE_RESULT = ("flag", "limit", "unit")
 
 
@@ -67,3 +71,8 @@ def is_identifier(name: str) -> bool:
     pattern = rf"(?:(?:\w+ )?(?:{kinds}) ?)?(?:id|identifier|name|code|no|nr|number|ref)?"
     words = plain_words(name)
     return bool(words and re.fullmatch(pattern, words))
+
+
+def is_dating(name: str) -> bool:
+    """Whether the name is such as "Sample date" or "Year"."""
+    return bool(_DATING.search(plain_words(name)))

@@ -10,7 +10,9 @@ from scipy.sparse.csgraph import connected_components
 from scipy.spatial import cKDTree
 
 from ...core.messages import InputError, tr, warn
+from ..arguments import SentField
 from .columns import Column
+from .readings import texts_of
 
 _NEARLY = 2e-6  # of the radius that holds nine tenths of the samples
 
@@ -94,6 +96,23 @@ def account_for_duplicates(layer: str, places: Places, rule: str, written: np.nd
             "first": tr("First"),
         }[rule],
     )
+
+
+def point_to_time_maps(dates: SentField | None, rows: np.ndarray, places: Places) -> None:
+    """Rows at one place with different dates are a series, and no duplicates."""
+    if dates is None or len(rows) == len(places.coordinates):
+        return
+    texts = np.array(texts_of(dates.values))[rows]
+    codes = np.where(texts == "", np.nan, np.unique(texts, return_inverse=True)[1])
+    revisited = places.merge(codes, "minimum") < places.merge(codes, "maximum")
+    if revisited.any():
+        warn(
+            "{count} places were measured on several dates, as “{field}” shows, and this "
+            "algorithm knows no dates. For a map of each date, use “Maps through time” "
+            "(timemaps). For one date, filter the layer.",
+            count=int(revisited.sum()),
+            field=dates.name,
+        )
 
 
 def merge_column(column: Column, places: Places, rule: str) -> Column:

@@ -14,7 +14,7 @@ from ...core.samples import Samples
 from ..arguments import GridOptions, SentField, SentLayer
 from .columns import Column, read_column
 from .crs import check_degrees, crs_name, parse_crs, reproject, wanted_crs, working_crs
-from .duplicates import Places, account_for_duplicates, merge_column
+from .duplicates import Places, account_for_duplicates, merge_column, point_to_time_maps
 from .misplaced import stray_rows, warn_of_degrees
 from .survey import Intervals, Survey
 
@@ -75,6 +75,7 @@ def read_samples(
 
     rule = layer.duplicates
     places = Places.find(points[rows])
+    point_to_time_maps(layer.dates, rows, places)
     account_for_duplicates(name, places, rule, written[rows])
     _check_count(name, value.name, len(places.coordinates), fewest)
     merged = merge_column(value.take(rows), places, rule)
