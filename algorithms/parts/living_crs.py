@@ -28,16 +28,21 @@ def sparing_crs() -> Iterator[None]:
 
 def revived(crs: QgsCoordinateReferenceSystem) -> QgsCoordinateReferenceSystem:
     """The same CRS, made anew if it died with the thread of some other tool."""
-    if not crs.isValid() or crs.toWkt():
+    if not crs.isValid() or _has_definition(crs):
         return crs
     QgsCoordinateReferenceSystem.invalidateCache()  # or the dead one would be handed out again
     fresh = QgsCoordinateReferenceSystem(crs.authid())
     if not fresh.isValid() and crs.toProj():
         fresh = QgsCoordinateReferenceSystem.fromProj(crs.toProj())
-    if not fresh.toWkt():
+    if not _has_definition(fresh):
         raise InputError(
             "QGIS has lost the definition of the CRS “{crs}”. Remove the layer that has it from "
             "the project and add it again, or assign its CRS again.",
             crs=crs.description(),
         )
     return fresh
+
+
+def _has_definition(crs: QgsCoordinateReferenceSystem) -> bool:
+    # The default, WKT 1, cannot express some projections, such as Equal Earth.
+    return bool(crs.toWkt(QgsCoordinateReferenceSystem.WktVariant.WKT_PREFERRED))
