@@ -118,7 +118,8 @@ def _slips(value: float) -> Iterator[float]:
 def _remote(spots: np.ndarray) -> np.ndarray:
     distances = _from_middle(spots)
     outer = np.sort(distances)[max(len(spots) // 2, 2) :]
-    gaps = np.flatnonzero(outer[1:] > _GAP * outer[:-1])
+    # Among a handful of samples, wide gaps arise by chance.
+    gaps = np.flatnonzero(outer[1:] > _GAP * max(1, 10 / len(spots)) ** 4 * outer[:-1])
     return distances > (outer[gaps[0]] if gaps.size else np.inf)
 
 

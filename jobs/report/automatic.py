@@ -74,7 +74,7 @@ def report_quality(report: Report, survey: Survey, result: Validation, stretch: 
 
     def draw(figure: Figure) -> None:
         scatter, accuracy = figure.subplots(1, 2)
-        draw_estimates(scatter, scores, survey.field)
+        draw_estimates(scatter, scores, report.with_unit(survey.field))
         draw_accuracy(accuracy, {"": shares})
 
     caption = tr(

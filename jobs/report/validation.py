@@ -69,7 +69,7 @@ def report_ranking(
 
     def draw(figure: Figure) -> None:
         scatter, errors, accuracy = figure.subplots(1, 3)
-        draw_estimates(scatter, best, field)
+        draw_estimates(scatter, best, report.with_unit(field))
         _draw_standardised(errors, best.standardised)
         draw_accuracy(accuracy, {method.name: shares for method, shares in coverages.items()})
         if len(ranked) > 1:

@@ -12,7 +12,7 @@ from indikrig.algorithms.parts import Group
 from indikrig.algorithms.results.compatibility import ADVANCED
 
 # Names for a role, which each algorithm fills with something of its own.
-OWN_LABEL = {"INPUT", "OUTPUT", "TARGET_CRS", "FIELD"}
+OWN_LABEL = {"INPUT", "ADD_LAYOUT", "OUTPUT", "TARGET_CRS", "FIELD"}
 # Names for one thing, which algorithms use in different ways.
 OWN_HELP = {
     *("INPUT", "OUTPUT", "FIELD"),
@@ -20,7 +20,7 @@ OWN_HELP = {
     *("MEAN", "METHOD", "MISSING_VALUE", "MODEL", "OUTPUT_VARIANCE", "RASTER", "SECONDARY"),
     *("BLOCK_SIZE", "COUNT", "KRIGING_TYPE", "SEED", "THRESHOLDS", "TRANSFORM"),
     *("CLASS_COVARIATES", "COVARIATE_FIELDS", "MAX_VALUE", "MIN_VALUE", "REALIZATIONS"),
-    "QUANTILES",
+    *("ADD_LAYOUT", "CUTOFFS", "QUANTILES"),
 }
 MOST_IN_VIEW = 9
 
@@ -84,10 +84,10 @@ def found_by(words):
 @pytest.mark.parametrize(
     "words, expected",
     [
-        ("limit", "exceedanceareas riskmaps zonalrisk"),
-        ("contamination", "exceedanceareas riskmaps exploredata"),
-        ("soil", "exceedanceareas samplingdesign exploredata"),
-        ("Soil remediation", "exceedanceareas tonnagecurves nextsamples"),
+        ("limit", "siteassessment exceedanceareas riskmaps zonalrisk"),
+        ("contamination", "siteassessment exceedanceareas riskmaps exploredata"),
+        ("soil", "siteassessment automaticmap exceedanceareas samplingdesign exploredata"),
+        ("Soil remediation", "siteassessment exceedanceareas tonnagecurves nextsamples"),
         ("contour", "automaticmap exceedanceareas kriging"),
         ("interpolate", "automaticmap kriging inversedistance indicatorkriging"),
         ("gps", "samplingdesign"),
@@ -101,7 +101,9 @@ def test_the_search_knows_the_users_words(words, expected):
 def test_the_first_group_is_short(algorithms):
     first = min(algorithm.group() for algorithm in algorithms)
     names = {algorithm.name() for algorithm in algorithms if algorithm.group() == first}
-    assert {"samplingdesign", "exploredata", "automaticmap"} <= names and len(names) <= 5
+    assert {"samplingdesign", "exploredata", "automaticmap", "siteassessment"} <= names and len(
+        names
+    ) <= 5
 
 
 def test_every_parameter_and_output_has_a_short_label_and_help(algorithms):
