@@ -56,7 +56,8 @@ def finish_plan(axes: Any, bounds: Sequence[float], crs: CRS | None) -> None:
     west, east, foot = west - spare, east + spare, south - _FOOT * side
     axes.set(xlim=(west, east), ylim=(foot, north + _MARGIN * side), xticks=[], yticks=[])
     axes.set_aspect(1 / squeeze)
-    axes.spines[:].set(visible=True, color="#d0d7de")
+    axes.spines[:].set_visible(True)
+    axes.spines[:].set_color("#d0d7de")
 
     per_unit, unit = _ground_length(bounds, crs)
     most = (east - west) * per_unit / 3
