@@ -34,6 +34,7 @@ _SOURCES = {
     "methods.indicator": "IndicatorMethod",
     "methods.multigaussian": "MultiGaussianMethod",
     "methods.inverse_distance": "InverseDistanceMethod",
+    "automatic": "AutomaticMap",
     "methods.validation": "cross_validate",
     "decisions": "multistep_connectivity",
 }

@@ -10,6 +10,19 @@ import pytest
 from indikrig import core
 
 PINNED = """
+Data(samples, name='Z', lower=None, upper=None, errors=None, covariates=(), soft=None,
+    secondary=(), weighted=False)
+Covariate(name, values, classes=(), source=None)
+Places(targets, covariates=())
+AutomaticMap(minimum=None, maximum=None)
+KrigingMethod(kind='ordinary', model=None, neighbourhood=Neighbourhood(), degree=1, mean=None,
+    lognormal=False)
+IndicatorMethod(thresholds=(), cutoff=None, scheme='direct', model=None,
+    neighbourhood=Neighbourhood(), simple=False)
+MultiGaussianMethod(model=None, neighbourhood=Neighbourhood(), ordinary=False)
+CokrigingMethod(kind='intrinsic', model=None, neighbourhood=Neighbourhood())
+InverseDistanceMethod(power=2.0, optimize='no', model=None)
+cross_validate(method, data, folds=None, *, refit=False)
 Samples(coordinates, values, weights=None)
 Samples.with_values(values)
 Samples.with_weights(weights)
@@ -22,7 +35,8 @@ Grid(left, top, cell_width, cell_height, columns, rows, bottom=0.0, cell_depth=1
 Grid.covering(left, bottom, right, top, cell_size)
 Grid.centres(cells=None)
 Grid.cells_at(points)
-Neighbourhood(max_count=24, min_count=1, radius=inf, max_per_sector=0, anisotropic=True)
+Neighbourhood(max_count=24, min_count=1, radius=inf, max_per_sector=0, anisotropic=True,
+    smooth=False)
 LeaveOneOut()
 decluster(samples, *, cell_size=None)
 Histogram(values, probabilities)
@@ -101,8 +115,15 @@ ATTRIBUTES = {
 }
 NOT_PUBLIC = {
     "Histogram.cdf": "strict",
-    "fit_coregionalization": "guides sill expected",
-    "Kriging": "strings",
+    "Data": "strings categories",
+    "KrigingMethod": "block propagate correction max_per_string bounds",
+    "IndicatorMethod": "percentiles minimum maximum tail linear",
+    "MultiGaussianMethod": "thresholds percentiles cutoff minimum maximum tail",
+    "CokrigingMethod": "normal mean variance correlation secondary_means secondary_variances "
+    "secondary_model region bounds",
+    "InverseDistanceMethod": "neighbourhood bounds",
+    "cross_validate": "cutoffs",
+    "Kriging": "strings classes mend",
     "Cokriging": "ordinary withheld guide",
     "simulate_gaussian": "secondary",
     "simulate_indicators": "priors",
@@ -159,7 +180,12 @@ def test_the_manuals_examples_run(page, examples, monkeypatch):
         exec(example, names)
     assert names["kriged"].estimate.shape == names["chance"].shape == (88, 120)
     share = 1 - names["samples"].proportions(200)[0]
-    for found in (names["chance"], names["local"].exceedance(200), names["shares"]):
+    for found in (
+        names["mapped"].exceedance(200),
+        names["chance"],
+        names["local"].exceedance(200),
+        names["shares"],
+    ):
         assert abs(found.mean() - share) < 0.04
 
 
