@@ -2,6 +2,7 @@
 
 Walker Lake is the data set of Isaaks and Srivastava, as gstat ships it. The kriging workloads
 search in a circle, as gstat does, so that both do the same work and can be compared cell by cell.
+The smooth ones are timed against the same runs of gstat, and must come closer to all samples.
 """
 
 from __future__ import annotations
@@ -24,6 +25,7 @@ I_TEXT = " | ".join(
 )
 INDICATORS = core.IndicatorModel(THRESHOLDS, np.arange(1, 10) / 10, I_TEXT)
 CIRCLE = core.Neighbourhood(24, anisotropic=False)
+SMOOTH = core.Neighbourhood(smooth=True)
 LAGS = core.Lags(5, 20)
 REALIZATIONS = 100
 
@@ -115,6 +117,24 @@ def kriging_error(result, theirs, samples, grid):
     return largest_difference(ours, theirs.reshape(2, -1), samples, grid)
 
 
+def smooth_indicator_error(result, theirs, samples, grid):
+    cells = unsampled_cells(samples, grid)
+    exact = core.krige_indicators(samples, grid.centres(cells), INDICATORS, core.Neighbourhood(0))
+    return np.sqrt(np.mean((result.cdf.reshape(9, -1)[:, cells] - exact.cdf) ** 2))
+
+
+def smooth_kriging_error(result, theirs, samples, grid):
+    """Against gstat's map, both judged by the cells of a window kriged from 5,000 samples."""
+    centres, model = grid.centres(), core.Model.parse(M)
+    cells = np.flatnonzero((np.abs(centres - [130, 150]) < 25).all(axis=1))[::19]
+    around = samples.subset(
+        np.argsort(((samples.coordinates - [130, 150]) ** 2).sum(axis=1))[:5000]
+    )
+    exact = core.krige(around, centres[cells], model, core.Neighbourhood(0)).estimate
+    ours, peer = (np.ravel(each)[cells] - exact for each in (result.estimate, theirs))
+    return np.linalg.norm(ours) / np.linalg.norm(peer)
+
+
 def variogram_error(result, theirs, samples, grid):
     return np.abs(result[0].values.ravel() - theirs).max() / theirs.max()
 
@@ -165,6 +185,28 @@ WORKLOADS = {
         {"gstat": 8},
         "kriging",
         {"MODEL": M},
+    ),
+    "smooth-indicator-kriging": Workload(
+        walker,
+        0.5,
+        lambda samples, grid: core.krige_indicators(samples, grid, INDICATORS, SMOOTH),
+        smooth_indicator_error,
+        0.02,
+        "root mean square difference from all samples",
+        {"gstat": 200},
+        "indicatorkriging",
+        {**_INDICATOR_OPTIONS, "SEARCH": 1},
+    ),
+    "smooth-kriging": Workload(
+        dense,
+        0.25,
+        lambda samples, grid: core.krige(samples, grid, core.Model.parse(M), SMOOTH),
+        smooth_kriging_error,
+        0.5,
+        "difference from 5,000 neighbours, as a share of gstat's",
+        {"gstat": 45},
+        "kriging",
+        {"MODEL": M, "SEARCH": 1},
     ),
     "variogram": Workload(
         dense,

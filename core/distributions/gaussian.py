@@ -12,6 +12,7 @@ import numpy as np
 from scipy.special import ndtr, ndtri
 
 from .histogram import Histogram
+from .moments import MomentTable
 from .transform import back_transform
 
 # Even steps, since a histogram's corners would spoil Gauss-Hermite quadrature.
@@ -65,15 +66,26 @@ class Lognormal:
 
 @dataclass(frozen=True, eq=False)
 class BackTransformed:
-    """Gaussian `scores`, seen through the normal-score transform of a histogram."""
+    """Gaussian `scores`, seen through the normal-score transform of a histogram.
+
+    A sum over a few nodes leaves faint terraces in a map of the mean, where the histogram has ties
+    or gaps. With `smooth`, the moments come from a finely integrated table instead.
+    """
 
     scores: Normal
     histogram: Histogram
+    smooth: bool = False
 
     def mean(self) -> np.ndarray:
+        if self.smooth:
+            return MomentTable.of(self.histogram).mean(self.scores.centre, self.scores.deviation)
         return self._expected(lambda values: values)
 
     def variance(self) -> np.ndarray:
+        if self.smooth:
+            return MomentTable.of(self.histogram).variance(
+                self.scores.centre, self.scores.deviation
+            )
         mean = self.mean()
         return self._expected(lambda values: (values - mean) ** 2)
 

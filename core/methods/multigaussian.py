@@ -74,7 +74,8 @@ class FittedMultiGaussian(Fitted):
 
     def at(self, targets: Where) -> BackTransformed:
         kriged = self._kriging.at(self.data.locate(targets)[0])
-        return BackTransformed(Normal(kriged.estimate, np.sqrt(kriged.variance)), self.histogram)
+        scores = Normal(kriged.estimate, np.sqrt(kriged.variance))
+        return BackTransformed(scores, self.histogram, self.method.neighbourhood.smooth)
 
     def subset(self, rows: Rows) -> FittedMultiGaussian:
         kept = np.arange(len(self.data))[rows]

@@ -74,14 +74,25 @@ def _evaluate(
             targets, shares = cover.targets[first:stop][:LANES], cover.shares[first:stop]
             for j in range(count):
                 store(rows, (j,), 0.0)
+            clearance = like(rows, 0.0)
             for point in range(len(support)):
                 _place(lanes, wanted.points, targets, members.places[patch, 0], support[point])
                 solid = wanted.points.shape[1] == 3
-                add_covariances(rows, count, scaled[patch], loadings[patch], model, lanes, solid)
+                clearance = add_covariances(
+                    rows, count, scaled[patch], loadings[patch], model, lanes, solid
+                )
             variance = like(rows, wanted.support_variance)
             if not model.bounded:
                 variance += 2.0 * _shift(rows, count, factors.shifts[patch])
-            any_on = len(support) == 1 and _on_samples(members, patch, lanes, wanted.tolerance, on)
+            store(lanes, (3,), clearance)
+            any_on = False
+            for lane in range(LANES):
+                any_on |= lanes[3, lane] <= 0
+            any_on = (
+                any_on
+                and len(support) == 1
+                and _on_samples(members, patch, lanes, wanted.tolerance, on)
+            )
             for lane in range(LANES if any_on else 0):
                 if on[lane] >= 0:
                     rows[on[lane], lane] += model.nugget

@@ -11,7 +11,7 @@ from typing import Any, NamedTuple
 import numpy as np
 
 from ..compiled import inline, lean_kernel
-from ..elementary import exp, sqrt
+from ..elementary import exp, minimum, sqrt
 from ..lanes import LANES, aligned, batches_for, like, load, store
 from ..models.shapes import MATERN, SPHERICAL, correlation
 from .covariances import PackedModel
@@ -79,11 +79,13 @@ def add_covariances(
     model: PackedModel,
     lanes: np.ndarray,
     solid: bool,
-) -> None:
+) -> Any:
     """With a patch's members. `lanes` holds x, y and z from the first member, a spare row, and the
-    loading of each structure.
+    loading of each structure. Gives lanes that are about 0 or less where a member may be at the
+    target's own place.
     """
     x, y, z = load(lanes, (0,)), load(lanes, (1,)), load(lanes, (2,))
+    clearance = like(rows, 0.0)
     for s in range(len(model.shapes)):
         shape, exponent, curve = model.shapes[s], model.exponents[s], model.curves[s]
         m, places, own = model.scalings[s], scaled[s], loadings[s]
@@ -91,14 +93,36 @@ def add_covariances(
         u = like(rows, m[0, 0] * x + m[0, 1] * y + m[0, 2] * z)
         v = like(rows, m[1, 0] * x + m[1, 1] * y + m[1, 2] * z)
         w = like(rows, m[2, 0] * x + m[2, 1] * y + m[2, 2] * z)
+        # Members a range away add nothing. Looking for them pays only where there are many.
+        far = places[2 * count // 3]
+        prunes = shape == SPHERICAL and far[0] ** 2 + far[1] ** 2 > 1
+        (west, east), (south, north) = _span(u, lanes, prunes), _span(v, lanes, prunes)
+        least = like(rows, 1.0)
         for j in range(np.uint64(count)):
-            du, dv = u - places[j, 0], v - places[j, 1]
+            a, b = places[j, 0], places[j, 1]
+            if prunes:
+                across, along = max(west - a, a - east, 0.0), max(south - b, b - north, 0.0)
+                if across * across + along * along > 1.001:
+                    continue
+            du, dv = u - a, v - b
             squared = du * du + dv * dv
             if solid:
                 dw = w - places[j, 2]
                 squared += dw * dw
+            least = minimum(least, squared)
             added = sill * own[j] * _curve(shape, sqrt(squared), exponent, curve)
             store(rows, (j,), load(rows, (j,)) + added)
+        clearance = least - 1e-10 * (1.0 + u * u + v * v + w * w)
+    return clearance
+
+
+@inline
+def _span(values: Any, lanes: np.ndarray, is_wanted: bool) -> tuple[float, float]:
+    low, high = np.inf, -np.inf
+    store(lanes, (3,), values)
+    for lane in range(LANES * is_wanted):
+        low, high = min(low, lanes[3, lane]), max(high, lanes[3, lane])
+    return low, high
 
 
 @inline

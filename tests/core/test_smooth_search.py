@@ -5,8 +5,10 @@ from dataclasses import replace
 import numpy as np
 import pytest
 from numpy.testing import assert_allclose, assert_array_equal
+from scipy.special import ndtri
 
-from indikrig.core.distributions import Histogram
+from indikrig.core.distributions import Histogram, back_transform
+from indikrig.core.distributions.gaussian import BackTransformed, Normal
 from indikrig.core.grid import Grid
 from indikrig.core.inverse_distance import InverseDistance
 from indikrig.core.kriging import Kriging, LeaveOneOut, krige, krige_indicators, smooth
@@ -270,3 +272,16 @@ def test_indicator_realizations_between_lines_average_to_the_kriged_probabilitie
 def test_a_limit_per_string_says_that_it_keeps_the_nearest_search():
     with pytest.warns(DataWarning, match="not smooth"):
         Kriging(survey(30), MODEL, SMOOTH, strings=Strings("none", np.arange(30) // 5, 2))
+
+
+def test_multi_gaussian_moments_have_no_terraces():
+    histogram = Histogram.of(Samples(transect(count=12), [0.1] * 6 + [50, 55, 61, 70, 80, 97]))
+    scores = Normal(np.linspace(-2, 2, 801), np.full(801, 0.6))
+    found, summed = BackTransformed(scores, histogram, True), BackTransformed(scores, histogram)
+    draws = ndtri((np.arange(20000) + 0.5) / 20000)
+    values = back_transform(scores.centre[::100, None] + 0.6 * draws, histogram)
+    assert_allclose(found.mean()[::100], values.mean(axis=1), atol=0.05)
+    assert_allclose(found.variance()[::100], values.var(axis=1), rtol=0.01, atol=0.1)
+    assert largest_step(np.diff(found.mean())) < 0.1 * largest_step(np.diff(summed.mean()))
+    sure = BackTransformed(Normal(np.array([0.7, np.nan]), np.zeros(2)), histogram, True)
+    assert_allclose(sure.mean(), [back_transform(np.array([0.7]), histogram)[0], np.nan])
