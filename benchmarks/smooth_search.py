@@ -11,10 +11,16 @@ from pathlib import Path
 import checkout  # noqa: F401
 import numpy as np
 
-from indikrig.core import Grid, Model, Neighbourhood, Samples, fit_model, krige
+from indikrig.core import Grid, Model, Neighbourhood, Samples, krige
+from indikrig.core.methods.kriging import KrigingMethod
 from indikrig.core.solver.covariances import covariance_matrix
 
 NEAREST, SMOOTH, ALL = Neighbourhood(), Neighbourhood(smooth=True), Neighbourhood(0)
+
+
+def mapped(samples, targets, search):
+    """As the algorithm does it, with its own fit."""
+    return KrigingMethod(neighbourhood=search).fit(samples).at(targets).mean()
 
 
 def rms(errors):
@@ -55,12 +61,9 @@ def tracks(data):
         points = np.column_stack([places.real, places.imag])
         values = depth(points) + np.random.default_rng(1).normal(0, noise, len(points))
         errors = []
-        for step, searches in ((1, (NEAREST, SMOOTH)), (20, (SMOOTH,))):
+        for step, search in ((1, NEAREST), (1, SMOOTH), (20, SMOOTH)):
             samples = Samples(points[::step], values[::step])
-            model = fit_model(samples)
-            errors += [
-                rms(krige(samples, cells, model, s).estimate - depth(cells)) for s in searches
-            ]
+            errors.append(rms(mapped(samples, cells, search) - depth(cells)))
         print(f"| {angle} | {wave} | {noise} |", *(f"{each:.3f} |" for each in errors), flush=True)
 
 
@@ -74,9 +77,8 @@ def surveys(data):
             places, place = np.unique(table[~hidden, :2], axis=0, return_inverse=True)
             means = np.bincount(place.ravel(), table[~hidden, 2]) / np.bincount(place.ravel())
             samples = Samples(places, means)
-            model = fit_model(samples)
             for row, search in enumerate((NEAREST, SMOOTH)):
-                estimate = krige(samples, table[hidden, :2], model, search).estimate
+                estimate = mapped(samples, table[hidden, :2], search)
                 errors[row, hidden] = estimate - table[hidden, 2]
         ratios[path.stem] = rms(errors[1]) / rms(errors[0])
     values = np.array(list(ratios.values()))
@@ -88,18 +90,17 @@ def surveys(data):
 
 
 def satellite(data):
-    print("| Rows left out | RMSE, nearest | RMSE, smooth | Model |")
+    print("| Rows left out | RMSE, nearest | RMSE, smooth |")
     table = np.genfromtxt(data / "satellite_temperatures.csv.gz", delimiter=",", skip_header=1)
     points, values, hidden = table[:, :2] * [91, 111], table[:, 2], table[:, 3] == 1  # in km
     for run in range(6):
         dropped = ~hidden & (np.random.default_rng(run).random(len(table)) < 0.001 * (run > 0))
         samples = Samples(points[~hidden & ~dropped], values[~hidden & ~dropped])
-        model = fit_model(samples)
         nearest, smooth = (
-            rms(krige(samples, points[hidden], model, each).estimate - values[hidden])
+            rms(mapped(samples, points[hidden], each) - values[hidden])
             for each in (NEAREST, SMOOTH)
         )
-        print(f"| {dropped.sum()} | {nearest:.3f} | {smooth:.3f} | {model.text(3)} |", flush=True)
+        print(f"| {dropped.sum()} | {nearest:.3f} | {smooth:.3f} |", flush=True)
 
 
 if __name__ == "__main__":

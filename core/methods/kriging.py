@@ -19,7 +19,7 @@ from ..samples import Samples
 from ..search import Neighbourhood
 from ..strings import Strings
 from ..validation import Prediction
-from ..variograms import fit_model
+from ..variograms.fitting import fit_model, fit_regional_model
 from .bounds import Bounds
 from .data import Data, Where
 from .predictions import Estimated
@@ -119,7 +119,12 @@ class KrigingMethod(Method):
 
     def _fitted_model(self, data: Data) -> Model:
         errors, terms = data.errors, self.drift_terms(data)
-        fitted = fit_model(self.residuals(data), drift=() if terms is None else terms.T)
+        fit = (
+            fit_regional_model
+            if self.neighbourhood.smooth or self.neighbourhood.takes_all
+            else fit_model
+        )
+        fitted = fit(self.residuals(data), drift=() if terms is None else terms.T)
         if errors is not None and self.lognormal:
             errors = np.log1p(errors / data.samples.values**2)
         return less_errors(fitted, errors)

@@ -24,6 +24,9 @@ _ANISOTROPY_COST = 4.0
 _TILT_COST = 8.0
 _NESTING_COST = 2.0
 _SHAPE_COSTS = {f.SPHERICAL: 0.0, f.EXPONENTIAL: 0.0, f.MATERN: 1.0, f.GAUSSIAN: 4.0}
+# What it takes to reject a regional structure: the 5% point of chi-squared, for two parameters.
+_REJECTION = 6.0
+_FINE_RANGE = 8.0  # in spacings of the closest samples
 # Below this weight of their likelihood, values lean on the fit of their normal scores.
 _HEAVY_TAILED = 0.7
 # How far the parameters up to the first structure's tilt may then stray from that fit.
@@ -50,17 +53,34 @@ def fit_model(
     `sill` fixes the total sill, as normal scores need. Declustering weights play no part, since
     the likelihood knows that close samples repeat each other.
     """
-    terms = as_drift(drift, len(samples))
-    layout = Layout(samples.coordinates, samples.values)
-    evidence = Evidence(layout, samples.values, terms.T if terms.size else None, sill)
-    best = best_candidate(evidence, anisotropy)
-    model = best.family.model(best.parameters, layout.length, evidence.variance)
+    model = _model(samples, drift, sill, anisotropy, regional=False)
     return model if sill is None else model.with_sill(sill)
 
 
-def best_candidate(evidence: Evidence, anisotropy: bool = True) -> Candidate:
+def fit_regional_model(samples: Samples, *, drift: ArrayLike = ()) -> Model:
+    """For kriging from all samples: with a long, smooth structure, unless the data reject it.
+
+    A nearest search takes its mean anew at each place. Without one, the model must let it wander.
+    """
+    return _model(samples, drift, None, True, regional=True)
+
+
+def _model(
+    samples: Samples, drift: ArrayLike, sill: float | None, anisotropy: bool, regional: bool
+) -> Model:
+    terms = as_drift(drift, len(samples))
+    layout = Layout(samples.coordinates, samples.values)
+    evidence = Evidence(layout, samples.values, terms.T if terms.size else None, sill)
+    best = best_candidate(evidence, anisotropy, regional)
+    return best.family.model(best.parameters, layout.length, evidence.variance)
+
+
+def best_candidate(
+    evidence: Evidence, anisotropy: bool = True, regional: bool = False
+) -> Candidate:
     """Grow the model step by step, and keep each step that the data pay for."""
-    prior, plan = evidence.layout.prior, None
+    prior = vague = evidence.layout.prior
+    plan = None
     if anisotropy and evidence.layout.held[f.PLAN].all():
         anisotropy, across = False, evidence.across_lines()
         with stage(0, 0):
@@ -101,12 +121,32 @@ def best_candidate(evidence: Evidence, anisotropy: bool = True) -> Candidate:
     progress(0.7)
     short = best.family.shapes[0] if is_smooth else f.SPHERICAL
     nested = reshaped(best, (short, f.SPHERICAL), 0.4)
+    stretch = _FINE_RANGE * evidence.layout.closest / math.exp(best.parameters[f.RANGE])
+    if stretch < 0.2 and not is_smooth:
+        # Where some samples lie very close, what passed for a nugget may be a structure.
+        start = best.parameters.copy()
+        start[[f.SHARE, f.NUGGET]] = max(start[f.NUGGET], -3), start[f.NUGGET] - 2
+        start[f.SECOND_RANGE] = -math.log(stretch)
+        nested = _best(
+            nested, reshaped(replace(best, parameters=start), nested.family.shapes, stretch)
+        )
     if nested.score < best.score and not is_smooth:
         # Beside a second structure, the first may turn out smooth after all.
         nested = _best(nested, reshaped(nested, (f.MATERN, f.SPHERICAL), 0.8))
     best = _best(best, nested)
     if anisotropy and not best.family.anisotropic and not leans and best is not rough:
         best = _oriented(evidence, best, prior)
+    elif anisotropy and leans and best is nested and not best.family.anisotropic:
+        # The guide had one structure, and may have missed what the shorter one shows.
+        turned = _oriented(scores, _fit(scores, best.family, best.parameters, vague), vague)
+        if turned.family.anisotropic:
+            prior.means[f.PLAN] = turned.parameters[f.PLAN]
+            best = reshaped(turned, turned.family.shapes, 1.0)
+    if regional:
+        base = best if len(best.family.shapes) == 2 else replace(nested, family=best.family)
+        wandering = reshaped(base, (f.EXPONENTIAL, f.MATERN), 1.0)
+        if wandering.score - _NESTING_COST < best.score + _REJECTION:
+            return wandering
     return best
 
 

@@ -36,7 +36,7 @@ class Layout:
     pass for anisotropy: it is then held at what the rows `across` say.
     """
 
-    def __init__(self, coordinates: np.ndarray, values: np.ndarray, most: int = 2000) -> None:
+    def __init__(self, coordinates: np.ndarray, values: np.ndarray, most: int = 2500) -> None:
         if len(coordinates) < 3:
             raise InputError(
                 "A variogram needs at least 3 samples, but there are {count}.",
@@ -60,6 +60,8 @@ class Layout:
         self.conditioning = Conditioning(points[self.rows])
         self.coordinates, self.is_round = coordinates, on_sphere(coordinates)
         self.prior = _prior(points[self.rows], snapped(spans / self.length), self.is_round)
+        gaps = cKDTree(points[self.rows]).query(points[self.rows], 2)[0][:, 1]
+        self.closest = max(float(np.quantile(gaps, 0.1)), 1e-5)  # the spacing of a tenth of them
         self.bins = PairBins(points, random, self.is_round)
         self.held, self.across = np.zeros(len(VAGUE.means), bool), None
         if self.is_round:

@@ -7,7 +7,7 @@ from scipy.spatial import cKDTree
 
 _CLUMP = 6
 # Each level of a large survey has about this many times the samples of the one before.
-_GROWTH = 5
+_GROWTH = 7
 # Samples lie on lines if, for most, the four nearest spread across by under this share of along.
 _LINEAR = 0.3
 _FEWEST_ACROSS = 12

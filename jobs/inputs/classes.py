@@ -80,10 +80,17 @@ def _at_targets(
     """A cell has the class at its centre, since codes cannot be averaged."""
     if isinstance(targets, Grid):
         values, cells = np.full(targets.shape, np.nan), targets.active_cells()
-        values.flat[cells] = read(targets.centres(cells))
+        wanted = values.flat[cells] = read(targets.centres(cells))
     else:
-        values = read(targets)
+        wanted = values = read(targets)
     codes = _numbered(values, known)
+    if np.isnan(wanted).any() and np.inf not in reported:
+        reported.add(np.inf)
+        warn(
+            "Some places have no class in “{layer}”. They are estimated all the same, and less "
+            "surely. A MASK leaves them out.",
+            layer=name,
+        )
     if new := sorted(set(np.unique(values[codes == UNSAMPLED]).tolist()) - reported):
         reported.update(new)
         warn(
