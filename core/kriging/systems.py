@@ -42,7 +42,7 @@ class Systems:
         else:
             self.search = SampleSearch(coordinates, neighbourhood, [e.model for e in equations])
             self.block_size = 16 * max(
-                8, (12288 if estimates_only else 3072) // self.search.capacity
+                8, (36864 if estimates_only else 6144) // self.search.capacity
             )
 
     def solve(self, block: TargetBlock, drift: np.ndarray | None = None) -> Iterator[Solution]:

@@ -20,6 +20,7 @@ from ..threads import parallel_map
 
 # Several shares for each worker even out their speeds.
 _SHARES_PER_WORKER = 3
+_SQUARE = 4  # cells a side, which fill the lanes
 
 
 @dataclass(frozen=True)
@@ -72,26 +73,32 @@ def map_targets(
 
 
 class _Tiling:
-    """Compact tiles, each walked up and down its columns, so that neighbours change slowly."""
+    """Compact tiles, each walked in small squares, up and down, so that neighbours change slowly."""
 
     def __init__(self, grid: Grid, size: int) -> None:
         self.grid = grid
         height = min(grid.rows, max(math.isqrt(size // 2), size // grid.columns, 1))
+        height -= height % _SQUARE if height > _SQUARE else 0
         width = size // height
-        self.rows, self.columns = np.meshgrid(np.arange(height), np.arange(width))
-        self.rows[1::2] = self.rows[1::2, ::-1].copy()
-        self.steps = (self.rows * grid.columns + self.columns).ravel()
+        width -= width % _SQUARE if width > _SQUARE else 0
+        self.height, self.width = height, width
+        rows, columns = np.indices((height, width)).reshape(2, -1)
+        turned = np.where(columns // _SQUARE % 2, -1, 1)
+        within = rows * np.where(columns % 2, -1, 1) * turned
+        order = np.lexsort((within, columns, rows // _SQUARE * turned, columns // _SQUARE))
+        self.rows, self.columns = rows[order], columns[order]
+        self.steps = self.rows * grid.columns + self.columns
 
     def corners(self) -> list[tuple[int, int, int]]:
-        grid, (width, height) = self.grid, self.rows.shape
-        tops, lefts = range(0, grid.rows, height), range(0, grid.columns, width)
+        grid = self.grid
+        tops, lefts = range(0, grid.rows, self.height), range(0, grid.columns, self.width)
         return list(product(range(grid.levels or 1), tops, lefts))
 
     def block(self, level: int, top: int, left: int) -> TargetBlock:
         """The cells that the mask keeps of the tile with this corner."""
         grid = self.grid
         inside = (self.rows < grid.rows - top) & (self.columns < grid.columns - left)
-        cells = (level * grid.rows + top) * grid.columns + left + self.steps[inside.ravel()]
+        cells = (level * grid.rows + top) * grid.columns + left + self.steps[inside]
         if grid.mask is not None:
             cells = cells[grid.mask[np.unravel_index(cells, grid.shape)]]
         return TargetBlock(cells, grid.centres(cells))

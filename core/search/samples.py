@@ -8,10 +8,11 @@ from typing import NamedTuple
 import numpy as np
 
 from ..compiled import inline, lean_kernel
-from ..lanes import LANES, aligned, batches_for
+from ..lanes import LANES, aligned, batches_for, load, store, where
 from ..messages import InputError
 from ..models import Model
 from .neighbourhood import MAX_NEIGHBOURS, Neighbourhood
+from .together import Shortlist, gather, rank
 from .tree import (
     ANY_SECTOR,
     NUMBER_BITS,
@@ -22,7 +23,12 @@ from .tree import (
     collect,
     insert,
     make_key,
+    reach_of,
 )
+
+# Targets are searched together where they lie within this share of the neighbours' radius.
+_TOGETHER = 0.28
+_PIVOT = 6  # a middle lane of a square of cells
 
 
 class Neighbours(NamedTuple):
@@ -103,7 +109,7 @@ class SampleSearch:
             barred = barred[leave_out]
         centres = self.scale(targets - self.origin)
         samples = (self.scaled, self.coordinates, self.rows)
-        room = self.room(capacity)
+        room = (self.room(capacity), Shortlist.for_count(capacity))
         _find_samples(self.tree, samples, targets, centres, barred, self.limits, room, found)
         return self.checked(found)
 
@@ -156,40 +162,111 @@ def _find_samples(
     centres: np.ndarray,
     barred: np.ndarray,
     limits: Limits,
-    room: Room,
+    rooms: tuple[Room, Shortlist],
     found: Neighbours,
 ) -> None:
-    scaled, coordinates, rows = samples
-    capacity = found.ids.shape[1]
+    (scaled, coordinates, rows), (room, shortlist) = samples, rooms
+    keys, marks, stack, capacity = room[0], room[2], room[3], found.ids.shape[1]
+    may_join = limits.sectors == 1 and len(barred) == 0
+    count, mark = 0, 0
+    for first in range(0, len(targets), LANES):
+        stop = min(first + LANES, len(targets))
+        pivot, spread = min(first + _PIVOT, stop - 1), 0.0
+        for target in range(first, stop):
+            dx, dy = centres[target, 0] - centres[pivot, 0], centres[target, 1] - centres[pivot, 1]
+            spread = max(spread, dx * dx + dy * dy + (centres[target, 2] - centres[pivot, 2]) ** 2)
+        joins = may_join and count == capacity and stop - first == LANES
+        joins = joins and spread < _TOGETHER**2 * reach_of(keys[count - 1])
+        # The pivot goes first, and the others follow one by one unless they can go together.
+        for step in range(-1 if joins else 0, stop - first):
+            target, mark = pivot if step < 0 else first + step, mark + 1
+            if len(barred) > 0:
+                marks[barred[target]] = mark
+            count = _nearest(tree, scaled, centres[target], limits, room, count, capacity, mark)
+            if step >= 0:
+                found.counts[target] = count
+                for place in range(count):
+                    number = np.uint32(keys[place] & NUMBER_BITS)
+                    found.ids[target, place] = rows[number]
+                    record_sample(
+                        found, target, place, coordinates, number, targets, limits.tolerance
+                    )
+            elif count == capacity:
+                radius = (np.sqrt(reach_of(keys[count - 1])) + 2 * np.sqrt(spread)) * (1 + 1e-6)
+                size = gather(tree, centres[pivot], radius, shortlist.numbers, stack)
+                if 1 < size < len(shortlist.numbers):
+                    _record_together(
+                        samples, targets, centres, first, limits, shortlist, size, found
+                    )
+                    break
+
+
+@inline
+def _nearest(
+    tree: Tree,
+    scaled: np.ndarray,
+    centre: np.ndarray,
+    limits: Limits,
+    room: Room,
+    previous: int,
+    capacity: int,
+    mark: int,
+) -> int:
+    """Fill the keys, of which the last target left `previous`, and give their number."""
     keys, sector_keys, marks, stack = room
-    count = 0
-    for target in range(len(targets)):
-        x, y, z = centres[target, 0], centres[target, 1], centres[target, 2]
-        mark, previous, count = target + 1, count, 0
-        if len(barred) > 0:
-            marks[barred[target]] = mark
-        if limits.sectors == 1:
-            # The last target's neighbours are nearly this one's, and nearly in order.
-            for place in range(previous):
-                number = np.uint32(keys[place] & NUMBER_BITS)
-                dx, dy, dz = scaled[number, 0] - x, scaled[number, 1] - y, scaled[number, 2] - z
-                squared = dx * dx + dy * dy + dz * dz
-                if squared <= limits.reach and marks[number] != mark:
-                    marks[number] = mark
-                    count = insert(keys, count, capacity, make_key(squared, number))
-            count = collect(
-                tree, (x, y, z), ANY_SECTOR, limits.reach, keys, count, capacity, marks, mark, stack
-            )
-        else:
-            for sector in range(limits.sectors):
-                most = min(limits.per_sector, capacity)
-                kept = collect(
-                    tree, (x, y, z), sector, limits.reach, sector_keys, 0, most, marks, mark, stack
-                )
-                for place in range(kept):
-                    count = insert(keys, count, capacity, sector_keys[place])
-        found.counts[target] = count
-        for place in range(count):
+    x, y, z, count = centre[0], centre[1], centre[2], 0
+    if limits.sectors == 1:
+        # The last target's neighbours are nearly this one's, and nearly in order.
+        for place in range(previous):
             number = np.uint32(keys[place] & NUMBER_BITS)
-            found.ids[target, place] = rows[number]
-            record_sample(found, target, place, coordinates, number, targets, limits.tolerance)
+            dx, dy, dz = scaled[number, 0] - x, scaled[number, 1] - y, scaled[number, 2] - z
+            squared = dx * dx + dy * dy + dz * dz
+            if squared <= limits.reach and marks[number] != mark:
+                marks[number] = mark
+                count = insert(keys, count, capacity, make_key(squared, number))
+        return collect(
+            tree, (x, y, z), ANY_SECTOR, limits.reach, keys, count, capacity, marks, mark, stack
+        )
+    for sector in range(limits.sectors):
+        most = min(limits.per_sector, capacity)
+        kept = collect(
+            tree, (x, y, z), sector, limits.reach, sector_keys, 0, most, marks, mark, stack
+        )
+        for place in range(kept):
+            count = insert(keys, count, capacity, sector_keys[place])
+    return count
+
+
+@inline
+def _record_together(
+    samples: tuple[np.ndarray, np.ndarray, np.ndarray],
+    targets: np.ndarray,
+    centres: np.ndarray,
+    first: int,
+    limits: Limits,
+    shortlist: Shortlist,
+    size: int,
+    found: Neighbours,
+) -> None:
+    (scaled, coordinates, rows), lanes, ranked = samples, shortlist.lanes, shortlist.ranked
+    capacity, batch = found.ids.shape[1], first // LANES
+    for lane in range(LANES):
+        for axis in range(3):
+            lanes[axis, lane] = centres[first + lane, axis]
+    rank(shortlist, size, scaled, limits.reach)
+    for lane in range(LANES):
+        count = lanes[3, lane] = found.counts[first + lane] = min(shortlist.counts[lane], capacity)
+        ids = found.ids[first + lane]
+        for place in range(np.uint64(count)):
+            ids[place] = rows[ranked[lane, place]]
+    for axis in range(targets.shape[1]):
+        offsets = found.offsets[batch, axis]
+        for lane in range(LANES):
+            lanes[0, lane] = targets[first + lane, axis]
+        for place in range(np.uint64(capacity)):
+            for lane in range(LANES):
+                offsets[place, lane] = coordinates[ranked[lane, place], np.uint64(axis)]
+        for place in range(capacity):
+            offset = load(offsets, (place,)) - load(lanes, (0,))
+            offset = where(abs(offset) > limits.tolerance, offset, 0.0)
+            store(offsets, (place,), where(load(lanes, (3,)) > place, offset, 0.0))

@@ -90,7 +90,7 @@ def make_key(squared_distance: float, number: Index) -> int:
 
 
 @inline
-def _reach_of(key: int) -> float:
+def reach_of(key: int) -> float:
     """A squared distance beyond which every key is larger."""
     return float(np.int32(key >> 32).view(np.float32) * (1 + 2e-7))
 
@@ -116,7 +116,7 @@ def sector_of(dx: float, dy: float, dz: float) -> int:
 
 
 @inline
-def _gap(boxes: np.ndarray, node: Index, x: float, y: float, z: float) -> float:
+def box_gap(boxes: np.ndarray, node: Index, x: float, y: float, z: float) -> float:
     dx = max(boxes[node, 0] - x, x - boxes[node, 3], 0.0)
     dy = max(boxes[node, 1] - y, y - boxes[node, 4], 0.0)
     dz = max(boxes[node, 2] - z, z - boxes[node, 5], 0.0)
@@ -143,7 +143,7 @@ def collect(
     points, numbers, boxes, spans = tree
     x, y, z = centre
     if count == capacity:
-        reach = min(reach, _reach_of(keys[count - 1]))
+        reach = min(reach, reach_of(keys[count - 1]))
     # Nodes wait as keys too, with their distance from the centre.
     stack[0], depth = 0, 1
     while depth > 0:
@@ -158,7 +158,7 @@ def collect(
                 continue
         left = np.uint32(2 * node + 1)
         if left < len(boxes):
-            left_gap, right_gap = _gap(boxes, left, x, y, z), _gap(boxes, left + 1, x, y, z)
+            left_gap, right_gap = box_gap(boxes, left, x, y, z), box_gap(boxes, left + 1, x, y, z)
             right_first = left_gap > right_gap
             stack[depth] = make_key(max(left_gap, right_gap), left + (not right_first))
             depth += max(left_gap, right_gap) <= reach
@@ -172,5 +172,5 @@ def collect(
             if is_new and (sector == ANY_SECTOR or sector == sector_of(dx, dy, dz)):
                 count = insert(keys, count, capacity, make_key(squared, numbers[i]))
                 if count == capacity:
-                    reach = min(reach, _reach_of(keys[count - 1]))
+                    reach = min(reach, reach_of(keys[count - 1]))
     return count

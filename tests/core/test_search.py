@@ -57,6 +57,20 @@ def test_the_nearest_samples_are_found(neighbourhood, dimensions):
         check(found, target, centre, points, np.arange(400), neighbourhood)
 
 
+@pytest.mark.parametrize("dimensions", [2, 3])
+@pytest.mark.parametrize("neighbourhood", [Neighbourhood(1), *NEIGHBOURHOODS[:2]])
+def test_close_targets_together_find_what_each_finds_alone(neighbourhood, dimensions):
+    """On a lattice, so that many distances tie."""
+    points = np.indices((8,) * dimensions).reshape(dimensions, -1).T * 6.0
+    targets = np.outer(np.arange(-60, 420) / 8, [1.0, 1.0, 0.25][:dimensions])
+    search = SampleSearch(points, neighbourhood, [MODEL])
+    together = search.around(targets)
+    for row, target in enumerate(targets):
+        ids, counts, offsets = search.around(target[None])
+        assert counts[0] == together.counts[row] and (ids[0] == together.ids[row]).all()
+        assert (offsets[0, ..., 0] == together.offsets[row // 16, ..., row % 16]).all()
+
+
 @pytest.mark.parametrize("levels", [None, 3])
 @pytest.mark.parametrize("neighbourhood", NEIGHBOURHOODS)
 def test_the_nearest_samples_and_earlier_cells_are_found(neighbourhood, levels):
