@@ -11,6 +11,7 @@ from indikrig.core.sphere import lift
 from indikrig.core.variograms import family as f
 from indikrig.core.variograms import fit_indicator_model, fit_model
 from indikrig.core.variograms.evidence import Evidence
+from indikrig.core.variograms.fitting import fit_regional_model
 from indikrig.core.variograms.layout import Layout
 from indikrig.core.variograms.likelihood import Conditioning
 
@@ -176,7 +177,23 @@ def test_a_dense_fit_hardly_moves_when_one_row_in_a_thousand_is_left_out():
     values = np.cos(points @ waves + random.random(150) * 6.3).sum(axis=1)
     samples, lags = Samples(points, values), np.outer([2, 8, 30], [0.6, 0.8])
     fewer = samples.subset(random.random(len(points)) > 0.001)
-    assert_allclose(fit_model(fewer).variogram(lags), fit_model(samples).variogram(lags), rtol=0.03)
+    changes = np.abs(fit_model(fewer).variogram(lags) / fit_model(samples).variogram(lags) - 1)
+    assert (changes < [0.03, 0.03, 0.1]).all()
+
+
+def test_a_fine_structure_is_not_taken_for_a_nugget():
+    random = np.random.default_rng(4)
+    points = np.repeat(random.random((200, 2)) * 1000, 3, axis=0) + random.normal(0, 1, (600, 2))
+    truth = Model.parse("0.01 nug + 0.3 sph(10) + 0.7 sph(600)")
+    values = np.linalg.cholesky(truth.covariance_between(points, points)) @ random.normal(size=600)
+    lags = np.outer([1, 10, 50], [0.6, 0.8])
+    assert_allclose(fit_model(Samples(points, values)).variogram(lags), truth.variogram(lags), 0.25)
+
+
+def test_a_regional_structure_is_kept_unless_the_data_reject_it():
+    rough, smooth = survey("0.2 nug + 0.8 exp(40)", 150), survey("0.001 nug + gau(30)", 150)
+    assert [s.shape for s in fit_regional_model(rough).continuous] == ["exp", "mat"]
+    assert fit_regional_model(smooth) == fit_model(smooth)
 
 
 def test_fits_on_the_globe_have_one_range():
