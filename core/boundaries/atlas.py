@@ -25,9 +25,9 @@ _REACH = 0.75
 _DIAGONAL = _REACH * math.sqrt(2)
 _DETOUR = 0.15  # a place loses its share in an anchor as their path bends by this many steps
 _ENOUGH = 0.2  # the sum of shares with which a place needs no finer lattice
-_STEP = 0.6  # the longest, as a share of the distance to an anchor's eighth sample
-_LEAST_STEPS = 32  # across the samples
-_FINER = 6  # lattices beyond the one that the closest samples need; then a place is its own anchor
+_LEAST_STEPS = 8  # across the samples. Nor is a step longer than the way to the eighth sample.
+_FINER = 10  # lattices beyond the one that the closest samples need; then a place is its own anchor
+_PROBES = 0.8 * np.array([(math.cos(k * math.pi / 4), math.sin(k * math.pi / 4)) for k in range(8)])
 _ASKEW = np.array([0.01371, 0.02917])  # keeps anchors off walls at round coordinates
 
 
@@ -111,7 +111,25 @@ class Atlas:
     def _longest_steps(self, anchors: np.ndarray) -> np.ndarray:
         nearest, eighth = self._tree.query(anchors, [1, min(8, self._tree.n)])[0].T
         longest = np.maximum(self._span, 4 * nearest) / _LEAST_STEPS
-        return np.asarray(np.clip(_STEP * eighth, longest * 1e-4, 1.001 * longest))
+        return np.asarray(np.clip(eighth, longest * 1e-4, 1.001 * longest))
+
+    def _fit_to_serve(self, anchors: np.ndarray, step: float) -> np.ndarray:
+        clearance, longest = self.barriers.clearance(anchors), self._longest_steps(anchors)
+        wide = self._tree.query(anchors, [min(self._size, self._tree.n)])[0][:, 0]
+        fit = (clearance > wide + 2 * _DIAGONAL * step) | (step <= longest)
+        fit &= ~self.barriers.enclose(anchors)
+        # An anchor beside a barrier's end sees both sides, so finer ones take over: the fewer
+        # such ends, the finer.
+        tips = self.barriers.tips
+        finest = longest / (32 if tips <= 30 else 8 if tips <= 300 else 2)
+        doubtful = np.flatnonzero(fit & (clearance < step) & (step > finest))
+        probes = anchors[doubtful, None] + step * _PROBES
+        seen = np.isfinite(self.barriers.distances(anchors[doubtful], probes, 0.0))
+        side = step * math.dist(*_PROBES[:2])
+        following = np.roll(probes, 1, axis=1).reshape(-1, 1, 2)
+        parted = np.isinf(self.barriers.distances(probes.reshape(-1, 2), following, 1.15 * side))
+        fit[doubtful] = ~(parted.reshape(seen.shape) & seen & np.roll(seen, 1, axis=1)).any(axis=1)
+        return np.asarray(fit)
 
     def _alone(self, plan: np.ndarray, left: np.ndarray) -> list[Sheet]:
         return [Sheet(self.chart(plan[k]), np.array([k]), np.ones(1)) for k in left]
@@ -126,11 +144,7 @@ class Atlas:
         occupied = keys[np.append(True, keys[1:] != keys[:-1])]
         nodes = np.unique(occupied[:, None] + [0, 1, width, width + 1])
         anchors = self._origin + step * (np.column_stack([nodes % width, nodes // width]) + corner)
-        wide = self._tree.query(anchors, [min(self._size, self._tree.n)])[0][:, 0]
-        in_the_open = self.barriers.clearance(anchors) > wide + 2 * _DIAGONAL * step
-        fit = (in_the_open | (step <= self._longest_steps(anchors))) & ~self.barriers.enclose(
-            anchors
-        )
+        fit = self._fit_to_serve(anchors, step)
         ranges = np.searchsorted(keys, nodes[:, None] + [-width - 1, -width + 1, -1, 1])
         _ = self._whole
 

@@ -43,6 +43,12 @@ class Barriers:
         self._walls = index_walls(self._ends, is_ring[has_length])
         self._corners = find_corners(self._walls, self._ends)
 
+    @cached_property
+    def tips(self) -> int:
+        """How many corners are at least as sharp as a right angle, or nearly."""
+        edges = self._corners.edges
+        return int(((edges[:, :2] * edges[:, 2:]).sum(axis=1) > -0.2).sum())
+
     def enclose(self, points: np.ndarray) -> np.ndarray:
         """Whether each point lies inside a polygon."""
         enclosed = np.zeros(len(points), bool)

@@ -24,7 +24,7 @@ from .overheard import overheard
 
 MAX_ZONES = 1000
 FEWEST_FOR_MODEL, FEWEST_FOR_HISTOGRAM = 30, 10
-_MOST_THRESHOLDS = 60
+_MOST_THRESHOLDS, _MOST_ENDS = 60, 30
 
 Result = TypeVar("Result")
 
@@ -237,10 +237,17 @@ class FittedZones(Fitted):
     ) -> np.ndarray:
         """A raster has one set of thresholds: those of all zones, thinned if they are many."""
         each, _ = overheard(lambda: [own(part) for part in self.parts.values()])
+        if all(np.array_equal(limits, each[0]) for limits in each):
+            return each[0]
+        # No class may span the gap between two zones' values, or each would get the other's.
+        values = [part.data.samples.values for part in self.parts.values()]
+        ends = np.ravel([v.min() + np.ptp(v) * np.array([-0.5, -0.001, 1, 1.5]) for v in values])
+        ends = ends[(ends > min(map(np.min, values))) & (ends < max(map(np.max, values)))]
         limits = np.unique(np.concatenate(each))
-        most = max(_MOST_THRESHOLDS, *map(len, each))
-        kept = limits[np.linspace(0, len(limits) - 1, most).round().astype(int)]
-        return np.union1d(kept, limits[limits == cutoff])
+        return np.union1d(
+            _thinned(limits, max(_MOST_THRESHOLDS, *map(len, each))),
+            [*_thinned(np.unique(ends), _MOST_ENDS), *limits[limits == cutoff]],
+        )
 
     def _in(self, zone: int, predict: Callable[[Where], Result], where: Where) -> Result:
         return self.zones.within(zone, partial(predict, where))
@@ -264,3 +271,7 @@ class FittedZones(Fitted):
                 progress((done + 1) / len(self.parts))
 
         return shape, pieces()
+
+
+def _thinned(values: np.ndarray, most: int) -> np.ndarray:
+    return values[np.linspace(0, len(values) - 1, min(most, len(values))).round().astype(int)]
