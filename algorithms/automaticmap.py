@@ -5,6 +5,7 @@ from __future__ import annotations
 from ..core.messages import tr
 from . import parts
 from .parts.automatic import SameFields, covariate_fields
+from .parts.boundaries import boundaries
 from .parts.distributions import bounds
 from .parts.kriging import classes, covariates, error_field
 from .parts.shared_outputs import error_output
@@ -42,6 +43,7 @@ class AutomaticMap(parts.Algorithm):
             parts.cutoff(),
             covariates(),
             classes(),
+            boundaries(),
             parts.grid(automatic_clip=True),
             SameFields(
                 "TARGETS",

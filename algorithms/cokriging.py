@@ -5,6 +5,7 @@ from __future__ import annotations
 from ..core.messages import tr
 from . import parts
 from .parts import secondary
+from .parts.boundaries import boundaries
 from .parts.distributions import bounds
 
 
@@ -84,6 +85,7 @@ class Cokriging(parts.Algorithm):
                 advanced=True,
             ),
             bounds(),
+            boundaries(barriers=False),
             parts.model(),
             parts.Text(
                 "SECONDARY_MODEL",

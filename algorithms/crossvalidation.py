@@ -7,6 +7,7 @@ from ..jobs.names import method_names
 from . import parts
 from .parts import indicators, secondary
 from .parts.automatic import SameFields, covariate_fields
+from .parts.boundaries import boundaries
 from .parts.inverse_distance import weighting
 from .parts.kriging import classes, covariates, drift, error_field, error_method
 from .parts.strings import max_per_string, string_correction, string_field
@@ -129,6 +130,7 @@ class CrossValidation(parts.Algorithm):
             parts.thresholds(),
             indicators.priors(),
             indicators.coregionalization(),
+            boundaries(),
             parts.model(),
             parts.search(),
             parts.tails(),

@@ -4,6 +4,7 @@ from __future__ import annotations
 
 from ..core.messages import tr
 from . import parts
+from .parts.boundaries import boundaries
 from .parts.distributions import bounds
 from .parts.inverse_distance import weighting
 
@@ -38,6 +39,7 @@ class InverseDistance(parts.Algorithm):
             parts.samples(weights=False),
             weighting(),
             bounds(),
+            boundaries(barriers=False),
             parts.model(),
             parts.grid(),
             parts.search(),

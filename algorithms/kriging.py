@@ -4,6 +4,7 @@ from __future__ import annotations
 
 from ..core.messages import tr
 from . import parts
+from .parts.boundaries import boundaries
 from .parts.distributions import bounds
 from .parts.kriging import classes, drift, error_field, error_method
 from .parts.strings import max_per_string, string_correction, string_field, weights_location
@@ -82,6 +83,7 @@ class Kriging(parts.Algorithm):
             max_per_string(),
             weights_location(),
             bounds(),
+            boundaries(),
             parts.model(),
             parts.grid(),
             parts.search(),

@@ -4,6 +4,7 @@ from __future__ import annotations
 
 from ..core.messages import tr
 from . import parts
+from .parts.boundaries import boundaries
 from .parts.kriging import error_field
 
 
@@ -37,6 +38,7 @@ class MultiGaussianKriging(parts.Algorithm):
             parts.cutoff(),
             parts.kriging_type("simple"),
             parts.thresholds(),
+            boundaries(barriers=False),
             parts.model(),
             parts.grid(),
             parts.search(),

@@ -11,6 +11,7 @@ _OWN = "*"  # whatever is not listed: an algorithm's own options, as it orders t
 _TOPICS = (
     "MODEL MODEL_FILE SECONDARY_MODEL THRESHOLDS",
     _OWN,
+    "ZONES ZONE_FIELD BARRIERS",
     "SEED PATHS SNAP",
     "MAX_NEIGHBOURS MIN_NEIGHBOURS SEARCH_RADIUS MAX_PER_SECTOR",
     "MIN_VALUE MAX_VALUE TAIL",

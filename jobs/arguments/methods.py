@@ -5,6 +5,7 @@ from __future__ import annotations
 from collections.abc import Sequence
 from dataclasses import dataclass
 
+from .boundaries import BoundaryOptions
 from .layers import SentLayer, SentRaster
 from .options import ModelOptions, SearchOptions, TailOptions
 
@@ -41,6 +42,7 @@ class MethodOptions:
     drift: Sequence[SentRaster] = ()
     covariates: Sequence[SentRaster] = ()
     classes: ClassOptions = ClassOptions()
+    boundaries: BoundaryOptions = BoundaryOptions()
     trend_degree: int = 1
     mean: float | None = None
     block: bool = False

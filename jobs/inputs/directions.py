@@ -14,7 +14,9 @@ _RANGES = re.compile(r"\(([-+\d.,eE\s]+)(?=[,)])")
 def estimates_on_sphere(options: MethodOptions) -> bool:
     lined = options.string_correction != "none" or options.max_per_string > 0
     models = options.model, ModelOptions(options.secondary_model)
-    return not (options.block or lined or any(map(_has_directions, models)))
+    return not (
+        options.block or lined or options.boundaries.given or any(map(_has_directions, models))
+    )
 
 
 def measures_on_sphere(samples: SentLayer, model: ModelOptions, lags: LagOptions) -> bool:

@@ -17,6 +17,7 @@ from ...core.samples import Samples
 from ...core.soft import SoftData
 from ..arguments import GridOptions, MethodOptions, SentLayer
 from ..arguments.methods import ClassOptions
+from .boundaries import within_boundaries
 from .classes import read_classes
 from .covariate_fields import field_covariates, with_classes
 from .covariates import covered_by, sampled
@@ -67,6 +68,7 @@ class Evidence:
             warn("{parameter} plays no part in this method.", parameter="SECONDARY")
             options = replace(options, secondary=())
         usable = covered_by([*options.drift, *options.secondary])
+        usable = within_boundaries(options.boundaries, layer, usable)
         categorical = options.categorical
         survey = read_samples(
             layer, grid, categorical=categorical, usable=usable, constant=constant

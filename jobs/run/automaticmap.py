@@ -4,17 +4,20 @@ from __future__ import annotations
 
 from collections.abc import Sequence
 from dataclasses import replace
-from typing import cast
 
 import numpy as np
 
-from ...core.automatic import FittedMap, members, simulate
+from ...core.automatic import members
 from ...core.automatic.warps import Scale
+from ...core.boundaries.realizations import simulate_maps
+from ...core.boundaries.zones import FittedZones
 from ...core.distributions import Histogram
 from ...core.grid import Grid
 from ...core.messages import note, stage, tr, warn
 from ...core.methods.data import Places
 from ...core.methods.predictions import cdf_of
+from ...core.methods.protocol import Fitted
+from ...core.methods.validation import validate
 from ...core.simulation import Ensemble
 from .. import inputs
 from ..arguments import GridOptions, MethodOptions, SentLayer, SimulationOptions
@@ -24,7 +27,8 @@ from ..outputs import Layer, Outputs, job, realization_layer, risk_layers, style
 from ..outputs.maps import Gaps, error_layers, standard_error, write_estimated
 from ..outputs.uncertainty import distribution_layer
 from ..report.automatic import report_map
-from .shared.automatic import guessed_places, own_validation
+from .shared.automatic import guessed_places, largest_map, own_validation
+from .shared.boundaries import tell_whether_they_helped
 from .shared.mapping import Mapping, fit_for_map
 
 _MAPS = ("OUTPUT", "OUTPUT_ERROR", "OUTPUT_PROBABILITY", "OUTPUT_QUANTILES", "OUTPUT_DISTRIBUTION")
@@ -49,9 +53,9 @@ def run(
     fitted, survey, cutoff = made.fitted, made.survey, options.cutoff
     outputs.report.about(survey)
     outputs.facts.update(field=survey.field, cutoff=cutoff, method=tr("Automatic map"))
-    if isinstance(fitted, FittedMap) and outputs.wants("OUTPUT_DISTRIBUTION", _STACK):
+    if (largest := largest_map(fitted)) and outputs.wants("OUTPUT_DISTRIBUTION", _STACK):
         # For the algorithms that ask a raster how far its errors reach.
-        of_scores = [each for each in members(fitted) if each.scale is Scale.NORMAL_SCORES]
+        of_scores = [each for each in members(largest) if each.scale is Scale.NORMAL_SCORES]
         model = max(of_scores, key=lambda each: each.weight).variogram
         outputs.save_model(model.with_sill(1.0), survey.crs, "normal score")
 
@@ -71,6 +75,13 @@ def run(
         shown = outputs.report.wanted and outputs.wants(*_MAPS, _STACK)
         guesses = guessed_places(fitted, made.site) if shown else None
     report_map(outputs.report, survey, fitted, result, guesses)
+    if outputs.report.wanted:
+        tell_whether_they_helped(
+            outputs.report,
+            made.boundaries,
+            result,
+            lambda within: validate(within.around(made.method).fit(fitted.data), None),
+        )
     scores = result.rmse, result.crps, result.coverage, result.skill
     return dict(zip(("RMSE", "CRPS", "COVERAGE", "SKILL"), scores))
 
@@ -91,8 +102,14 @@ def _with_useful_fields(
 
 def _classes(made: Mapping, cutoff: float | None) -> tuple[np.ndarray, Histogram]:
     fitted = made.fitted
-    histogram = getattr(fitted, "histogram", None) or Histogram.of(fitted.data.declustered)
-    own = getattr(fitted, "thresholds", histogram.quantile([0.5]))
+    histogram = getattr(getattr(fitted, "inner", fitted), "histogram", None)
+    histogram = histogram or Histogram.of(fitted.data.declustered)
+
+    def limits(part: Fitted) -> np.ndarray:
+        stack = largest_map(part)
+        return stack.thresholds if stack else part.data.samples.values[:1]
+
+    own = fitted.thresholds_of(limits, None) if isinstance(fitted, FittedZones) else limits(fitted)
     return np.union1d(own, [] if cutoff is None else [cutoff]), histogram
 
 
@@ -153,6 +170,6 @@ def _write_points(
 def _write_realizations(outputs: Outputs, made: Mapping, ensemble: Ensemble) -> None:
     layer, first = realization_layer(made.survey.field, ensemble.count), 0
     with outputs.raster(_STACK, made.site, layer) as stack:
-        for batch in simulate(cast(FittedMap, made.fitted), made.site.grid, ensemble).batches():
+        for batch in simulate_maps([made.fitted], made.site.grid, ensemble)[0].batches():
             stack.write_items(first, batch)
             first += len(batch)

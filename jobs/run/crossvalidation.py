@@ -4,6 +4,7 @@ from __future__ import annotations
 
 from collections.abc import Iterator, Sequence
 from dataclasses import replace
+from functools import partial
 
 import numpy as np
 
@@ -14,6 +15,7 @@ from ...core.methods.validation import Validation, validate
 from ...core.validation import Scores
 from .. import inputs
 from ..arguments import GridOptions, MethodOptions, SentLayer
+from ..inputs.boundaries import Boundaries, read_boundaries
 from ..inputs.covariate_fields import field_covariates
 from ..inputs.directions import estimates_on_sphere
 from ..inputs.evidence import Evidence
@@ -22,6 +24,7 @@ from ..inputs.methods import METHODS
 from ..names import correction_names, method_names
 from ..outputs import Outputs, job, styles
 from ..report.validation import Contender, report_ranking
+from .shared.boundaries import tell_whether_they_helped
 
 _CORRECTABLE = (*KINDS, "lognormal")
 
@@ -49,14 +52,25 @@ def run(
     if options.correlation is not None:
         grid = inputs.read_grid(GridOptions(), survey, outputs).grid
 
-    results = {}
+    boundaries = read_boundaries(options.boundaries, survey.crs, survey.samples.coordinates)
+
+    def fit(key: str, correction: str, within: Boundaries) -> Fitted:
+        method = evidence.method(key, grid, string_correction=correction)
+        return within.around(method).fit(evidence.data(key))
+
+    results, fits = {}, {}
     for index, key in enumerate(keys):
         note("Scoring: {method}.", method=method_names()[key])
         with stage(index / len(keys), (index + 0.5) / len(keys)):
-            fitted = evidence.method(key, grid).fit(evidence.data(key))
+            fitted = fit(key, "none", boundaries)
         outputs.save_fit(fitted, survey.crs)
         with stage((index + 0.5) / len(keys), (index + 1) / len(keys)):
-            for contender, variant in _variants(key, fitted, corrections):
+            for contender, correction in _contenders(key, corrections):
+                variant, fits[contender] = fitted, partial(fit, key, correction)
+                if isinstance(fitted, FittedKriging):
+                    variant = replace(fitted, method=replace(fitted.method, correction=correction))
+                elif correction != "none":
+                    variant = fit(key, correction, boundaries)
                 results[contender] = validate(variant, folds, cutoffs)
 
     scored = _scored_by_all(list(results.values()))
@@ -65,6 +79,12 @@ def run(
     _write_residuals(outputs, survey, split, order[0].name, results[order[0]].scores)
     outputs.report.about(survey)
     report_ranking(outputs.report, ranked, cutoffs, survey.field)
+    tell_whether_they_helped(
+        outputs.report,
+        boundaries,
+        results[order[0]],
+        lambda within: validate(fits[order[0]](within), folds, cutoffs),
+    )
     best = ranked[order[0]]
     return {
         "RMSE": best.rmse,
@@ -77,20 +97,15 @@ def run(
     }
 
 
-def _variants(
-    key: str, fitted: Fitted, corrections: Sequence[str]
-) -> Iterator[tuple[Contender, Fitted]]:
-    """Each kind of kriging once for every string correction, with one model for them all."""
+def _contenders(key: str, corrections: Sequence[str]) -> Iterator[tuple[Contender, str]]:
+    """Each kind of kriging once for every string correction."""
     name = method_names()[key]
-    if not isinstance(fitted, FittedKriging):
-        yield Contender(key, name), fitted
-        return
-    for correction in corrections or ["none"]:
+    for correction in corrections if corrections and key in _CORRECTABLE else ["none"]:
         contender = Contender(key, name)
         if correction != "none":
             label = correction_names()[correction]
             contender = Contender(f"{key} ({correction})", f"{name} ({label})")
-        yield contender, replace(fitted, method=replace(fitted.method, correction=correction))
+        yield contender, correction
 
 
 def _check_choice(

@@ -2,6 +2,8 @@
 
 from __future__ import annotations
 
+from typing import cast
+
 from ...core.messages import stage
 from ...core.methods.data import Where
 from ...core.methods.indicator import FittedIndicators
@@ -34,8 +36,9 @@ def run(
         return found
 
     with stage(0.35, 1):
-        if survey.categories and isinstance(fitted, FittedIndicators):
-            write_class_probabilities(outputs, fitted.classes_at, survey, site, made.points)
+        if survey.categories:
+            classes_at = cast(FittedIndicators, fitted).classes_at
+            write_class_probabilities(outputs, classes_at, survey, site, made.points)
         else:
             write_distributions(
                 outputs, predict, survey, site, *made.classes(), options.cutoff, made.points

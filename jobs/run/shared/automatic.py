@@ -7,6 +7,8 @@ import math
 import numpy as np
 
 from ....core.automatic import FittedMap, extrapolation, validation
+from ....core.boundaries.barred import FittedBarred
+from ....core.boundaries.zones import FittedZones
 from ....core.methods.protocol import Fitted
 from ....core.methods.validation import Validation, validate
 from ....core.validation import Scores
@@ -24,6 +26,15 @@ def own_validation(fitted: Fitted) -> Validation:
     held, values = validation(fitted), fitted.data.samples.values
     scores = Scores.of(held.prediction, values[held.rows], ())
     return Validation(scores, Baseline.left_out(values).subset(held.rows))
+
+
+def largest_map(fitted: Fitted) -> FittedMap | None:
+    """The stack inside any zones and barriers: that of the zone with the most samples."""
+    if isinstance(fitted, FittedZones):
+        stacks = [stack for stack in map(largest_map, fitted.parts.values()) if stack]
+        return max(stacks, key=lambda each: len(each.data), default=None)
+    inner = fitted.inner if isinstance(fitted, FittedBarred) else fitted
+    return inner if isinstance(inner, FittedMap) else None
 
 
 def guessed_places(fitted: Fitted, site: Site) -> Guesses | None:

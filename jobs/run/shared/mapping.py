@@ -7,17 +7,20 @@ from typing import cast
 
 import numpy as np
 
+from ....core.boundaries.zones import FittedZones
 from ....core.distributions import Histogram
 from ....core.messages import stage
 from ....core.methods.protocol import Fitted, Method
 from ....core.methods.thresholds import DistributionMethod
 from ... import inputs
 from ...arguments import GridOptions, MethodOptions, SearchOptions, SentLayer
+from ...inputs.boundaries import Boundaries, read_boundaries
 from ...inputs.designs import without_spikes
 from ...inputs.directions import estimates_on_sphere
 from ...inputs.evidence import Evidence
 from ...inputs.soft import check_prior_count
 from ...outputs import Outputs
+from ...report.boundaries import report_boundaries
 
 
 @dataclass(frozen=True, eq=False)
@@ -27,11 +30,15 @@ class Mapping:
     points: inputs.Points | None
     method: Method
     fitted: Fitted
+    boundaries: Boundaries = Boundaries()
 
     def classes(self) -> tuple[np.ndarray, Histogram]:
         """The thresholds and the histogram under which its distributions are stored."""
         method = cast(DistributionMethod, self.method)
-        return method.limits(self.fitted.data), method.histogram(self.fitted.data)
+        limits = method.limits(self.fitted.data)
+        if isinstance(self.fitted, FittedZones) and not len(method.percentiles):
+            limits = self.fitted.thresholds_of(lambda part: method.limits(part.data), method.cutoff)
+        return limits, method.histogram(self.fitted.data)
 
 
 def fit_for_map(
@@ -55,11 +62,14 @@ def fit_for_map(
     site = inputs.read_grid(grid, evidence.covering, outputs, realizations or bands)
     if realizations is None and key != "inverse distance":
         site = _without_spikes(site, survey.samples.coordinates, options.search)
+    boundaries = read_boundaries(options.boundaries, survey.crs, survey.samples.coordinates, site)
+    site = boundaries.masked(site, survey.samples.coordinates)
     method = evidence.method(key, site.grid)
     with stage(0, 0.35):
-        fitted = method.fit(data)
+        fitted = boundaries.around(method).fit(data)
     outputs.save_fit(fitted, survey.crs)
-    return Mapping(survey, site, points, method, fitted)
+    report_boundaries(outputs.report, survey, boundaries, fitted)
+    return Mapping(survey, site, points, method, fitted, boundaries)
 
 
 def _without_spikes(site: inputs.Site, points: np.ndarray, search: SearchOptions) -> inputs.Site:
