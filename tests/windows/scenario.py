@@ -226,8 +226,9 @@ if sys.argv[1] == "victim":
 else:
     is_quick = sys.argv[1] == "quick"
     checks = [check for name, check in globals().items() if name.startswith("check_")]
+    slow = (check_cancel_without_taskkill, check_crash, check_offline_rebuild)
     for check in checks:
-        if not (is_quick and check in (check_cancel_without_taskkill, check_offline_rebuild)):
+        if not (is_quick and check in slow):
             start = time.monotonic()
             check()
             print(f"{check.__doc__}: {time.monotonic() - start:.0f} s")
