@@ -61,11 +61,11 @@ def rank(shortlist: Shortlist, size: int, points: np.ndarray, reach: float) -> N
     """Order the first `size` numbers, at least two, for each target, as their keys would be."""
     numbers, distances, lanes, ranked, counts = shortlist
     x, y, z, within = load(lanes, (0,)), load(lanes, (1,)), load(lanes, (2,)), like(lanes, 0.0)
-    for i in range(np.uint64(size)):
-        number = np.uint32(numbers[i])
+    for row in range(np.uint64(size)):
+        number = np.uint32(numbers[row])
         dx, dy, dz = points[number, 0] - x, points[number, 1] - y, points[number, 2] - z
         squared = dx * dx + dy * dy + dz * dz
-        store(distances, (i,), where(squared <= reach, squared, np.inf))
+        store(distances, (row,), where(squared <= reach, squared, np.inf))
         within += where(squared <= reach, like(lanes, 1.0), 0.0)
     store(lanes, (3,), within)
     for lane in range(LANES):
