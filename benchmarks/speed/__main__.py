@@ -10,26 +10,35 @@ import subprocess
 import sys
 import tempfile
 import time
+from dataclasses import replace
 from pathlib import Path
 
 import numpy as np
 
 from .measure import computation_seconds, measure
-from .workloads import REALIZATIONS, WORKLOADS, Workload
+from .workloads import REALIZATIONS, WORKLOADS, Workload, walker
 
 HERE = Path(__file__).parent
+SHARED = Path(os.environ.get("INDIKRIG_SHARED", HERE.resolve().parents[2] / "shared"))
+AUTOMATIC = ("gstat", "gpboost", "scale", "surveys", "covariates", "satellite")
 HEADER = (
     "| Workload | All threads | One thread | Peak memory | `qgis_process` | Peers | Accuracy |\n"
     "|---|---|---|---|---|---|---|"
 )
 
 
-def peer_seconds(peer: str, *arguments: object) -> float:
+def peer_seconds(peer: str, folder: Path, name: str, cell_size: float) -> float:
+    """A smooth workload that follows its nearest one shares that one's run, and its result."""
+    record, case = folder / f"{peer}.json", [name.removeprefix("smooth-"), cell_size]
+    if record.exists() and (last := json.loads(record.read_text()))[:2] == case:
+        return last[2]
     program = [os.environ["PEERS_PYTHON"], HERE / "other_peers.py"]
     if peer == "gstat":
         program = ["Rscript", HERE / "gstat.R"]
-    printed = subprocess.check_output([*program, *map(str, arguments)], text=True)
-    return float(printed.split()[-1])
+    command = [*program, *map(str, (folder, *case, REALIZATIONS))]
+    seconds = float(subprocess.check_output(command, text=True).split()[-1])
+    record.write_text(json.dumps([*case, seconds]))
+    return seconds
 
 
 def job_parameters(workload: Workload, folder: Path, cell_size: float) -> dict[str, object]:
@@ -58,7 +67,11 @@ def whole_job_seconds(workload: Workload, folder: Path, cell_size: float) -> flo
         parameters["OUTPUT_TABLE"] = folder / "result.csv"
     else:
         parameters["OUTPUT"] = folder / "result.tif"
-    command = [os.environ["QGIS_PROCESS"], "run", f"indikrig:{workload.algorithm}", "--"]
+    return process_seconds(f"indikrig:{workload.algorithm}", parameters)
+
+
+def process_seconds(algorithm: str, parameters: dict[str, object]) -> float:
+    command = [os.environ["QGIS_PROCESS"], "run", algorithm, "--"]
     command += [f"{name}={value}" for name, value in parameters.items()]
     start = time.perf_counter()
     done = subprocess.run(command, capture_output=True, env={**os.environ, "PYTHONPATH": ""})
@@ -75,9 +88,20 @@ def prepare(workload: Workload, folder: Path, quick: bool) -> float:
     return workload.cell_size * (4 if quick else 1)
 
 
-def run_scale(folder: Path, quick: bool) -> bool:
+def run_start(folder: Path) -> bool:
+    """A small job through qgis_process, beside a native algorithm that does nothing."""
+    workload = replace(WORKLOADS["kriging"], samples=walker)
+    prepare(workload, folder, False)
+    ours = min(whole_job_seconds(workload, folder, 3) for _ in range(4))
+    idle = min(process_seconds("native:raisemessage", {"MESSAGE": "x"}) for _ in range(4))
+    print(f"A small job through qgis_process: {ours:.2f} s, **{ours - idle:.2f} s** more than idle")
+    return ours - idle <= 1
+
+
+def run_scale(folder: Path, quick: bool, parts: list[str]) -> bool:
     computations = []
-    for name in ("indicator-simulation", "gaussian-simulation"):
+    whole = ("indicator-simulation", "gaussian-simulation", "kriging", "smooth-kriging")
+    for name in whole if not parts or "whole_jobs" in parts else ():
         workload = WORKLOADS[name]
         cell_size = prepare(workload, folder, quick)
         computations.append(
@@ -90,14 +114,13 @@ def run_scale(folder: Path, quick: bool) -> bool:
         )
     (folder / "computations.json").write_text(json.dumps(computations))
     command = [os.environ["QGIS_PYTHON"], "-m", "speed.scale", folder, "16" if quick else "1"]
-    return subprocess.run(command).returncode == 0
+    return subprocess.run([*command, *parts]).returncode == 0
 
 
 def run_workload(name: str, folder: Path, quick: bool) -> bool:
     workload = WORKLOADS[name]
     cell_size = prepare(workload, folder, quick)
-    arguments = (folder, name, cell_size, REALIZATIONS)
-    peers = {peer: peer_seconds(peer, *arguments) for peer in workload.targets}
+    peers = {peer: peer_seconds(peer, folder, name, cell_size) for peer in workload.targets}
     # In a process of its own, whose peak memory is this workload's alone.
     with multiprocessing.get_context("spawn").Pool(1) as pool:
         ours = pool.apply(measure, (name, folder, cell_size))
@@ -123,27 +146,49 @@ def run_workload(name: str, folder: Path, quick: bool) -> bool:
     return reached and accurate
 
 
+def run_part(name: str, parts: list[str], folder: Path, quick: bool) -> bool:
+    if name in WORKLOADS:
+        return run_workload(name, folder, quick)
+    print(flush=True)
+    if name == "start":
+        return run_start(folder)
+    if name == "scale":
+        return run_scale(folder, quick, parts)
+    if name != "limits" and not SHARED.is_dir():
+        print(f"{name}: not measured, since its data are not in {SHARED}")
+        return False
+    commands = {
+        "limits": [sys.executable, "-m", "speed.limits"],
+        "automatic": [HERE.parent / "automatic" / "run", *(parts or AUTOMATIC)],
+        "site": [os.environ["QGIS_PYTHON"], HERE.parent / "site_assessment.py"],
+    }
+    return subprocess.run(commands[name]).returncode == 0
+
+
 def main() -> int:
     parser = argparse.ArgumentParser("benchmarks/run")
     parser.add_argument("--quick", action="store_true", help="a sixteenth of the cells")
-    known = [*WORKLOADS, "limits", "scale"]
-    parser.add_argument("workloads", nargs="*", help=", ".join(known))
+    parser.add_argument("--avx2", action="store_true", help="without 512-bit instructions")
+    known = [*WORKLOADS, "start", "limits", "scale", "automatic", "site"]
+    parser.add_argument("names", nargs="*", help=", ".join(known) + "; or as scale:threads,memory")
     options = parser.parse_args()
-    if unknown := set(options.workloads) - set(known):
+    chosen = [each.partition(":")[::2] for each in options.names or known]
+    if unknown := {name for name, _ in chosen} - set(known):
         parser.error(f"there is no workload {', '.join(unknown)}")
+    if options.avx2:
+        os.environ.update(NUMBA_CPU_NAME="x86-64-v3", NUMBA_CPU_FEATURES="")
     with tempfile.TemporaryDirectory() as temporary:
         subprocess.run(["Rscript", HERE / "gstat.R", temporary, "data"], check=True)
-        chosen = options.workloads or known
-        if names := [name for name in chosen if name in WORKLOADS]:
+        if any(name in WORKLOADS for name, _ in chosen):
             print(HEADER)
-        passed = [run_workload(name, Path(temporary), options.quick) for name in names]
-        if "limits" in chosen:
-            print(flush=True)
-            subprocess.run([sys.executable, "-m", "speed.limits"], check=True)
-        if "scale" in chosen:
-            print(flush=True)
-            passed.append(run_scale(Path(temporary), options.quick))
-    return 0 if all(passed) else 1
+        missed = [
+            name
+            for name, parts in sorted(chosen, key=lambda each: known.index(each[0]))
+            if not run_part(name, parts.replace(",", " ").split(), Path(temporary), options.quick)
+        ]
+    if missed:
+        print(f"\nMISSED: {', '.join(missed)}")
+    return 1 if missed else 0
 
 
 if __name__ == "__main__":

@@ -3,7 +3,7 @@
 suppressMessages({ library(sp); library(gstat) })
 arguments <- commandArgs(TRUE)
 setwd(arguments[1])
-workload <- sub("^smooth-", "", arguments[2])
+workload <- arguments[2]
 
 if (workload == "data") {
   data(walker)

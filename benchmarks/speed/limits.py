@@ -17,14 +17,17 @@ import numpy as np  # noqa: E402
 from indikrig import core  # noqa: E402
 from indikrig.core.compiled import lean_kernel  # noqa: E402
 from indikrig.core.lanes import LANES, aligned, load, store  # noqa: E402
+from indikrig.core.search.patches import PatchSearch  # noqa: E402
 from indikrig.core.simulation import gaussian, indicator  # noqa: E402
-from indikrig.core.solver import weights  # noqa: E402
+from indikrig.core.solver import patch_estimates, weights  # noqa: E402
 
-from .workloads import INDICATORS, M, grid_of  # noqa: E402
+from .workloads import INDICATORS, SMOOTH, M, grid_of  # noqa: E402
 
 NEIGHBOURS, REALIZATION_LANES = 24, 112
 # Per system: the factor with its right-hand side, the back substitution, and 8 for each covariance.
 SOLVER_OPERATIONS = 25**3 // 6 + 24**2 // 2 + 8 * 300
+# Per cell and patch: 8 for each covariance, two sums, and the variance from the nearest members.
+PATCH_OPERATIONS = 10 * 128 + 60**2 // 2
 
 
 @lean_kernel
@@ -86,9 +89,17 @@ def main() -> None:
     def scores():
         core.simulate_gaussian(None, grid, model).stack()
 
+    random, fine = np.random.default_rng(0), grid_of(0.5)
+    samples = core.Samples(random.uniform(0, [260, 300], (5000, 2)), random.normal(size=5000))
+    pairs = len(PatchSearch(samples.coordinates, SMOOTH, [model]).cover(fine.centres()).targets)
+
+    def patches():
+        core.krige(samples, fine, model, SMOOTH)
+
     terms = grid.size * NEIGHBOURS * REALIZATION_LANES
     loops = [
         ("Solver", weights, "_solve_batches", classes, 9 * grid.size * SOLVER_OPERATIONS, peak),
+        ("Smooth search", patch_estimates, "_evaluate", patches, pairs * PATCH_OPERATIONS, peak),
         ("Indicator draw", indicator, "draw_direct", classes, 9 * 2 * terms, peak),
         ("Gaussian draw", gaussian, "_draw_scores", scores, 4 * terms, bandwidth),
     ]

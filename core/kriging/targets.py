@@ -73,7 +73,7 @@ def map_targets(
 
 
 class _Tiling:
-    """Compact tiles, each walked in small squares, up and down, so that neighbours change slowly."""
+    """Compact tiles, walked up and down in small squares, so that neighbours change slowly."""
 
     def __init__(self, grid: Grid, size: int) -> None:
         self.grid = grid

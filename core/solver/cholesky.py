@@ -10,7 +10,8 @@ from ..compiled import inline
 from ..elementary import minimum, sqrt
 from ..lanes import like, load, store, where
 
-# `factor` works on four rows at a time, and so needs this many finite spare rows.
+# `factor` works on three rows at a time, which just fit the registers of AVX2 in double precision.
+# It needs finite spare rows for that, which callers may use afterwards.
 SPARE_ROWS = 3
 
 
@@ -26,15 +27,14 @@ def factor(matrix: np.ndarray, size: int, rows: int, tolerance: float) -> Any:
     for j in range(size):
         diagonal = load(matrix, (j, j))
         inverse = diagonal
-        for i in range(j, rows, 4):
+        for i in range(j, rows, 3):
             a, b = load(matrix, (i, j)), load(matrix, (i + 1, j))
-            c, d = load(matrix, (i + 2, j)), load(matrix, (i + 3, j))
+            c = load(matrix, (i + 2, j))
             for k in range(j):
                 shared = load(matrix, (j, k))
                 a -= shared * load(matrix, (i, k))
                 b -= shared * load(matrix, (i + 1, k))
                 c -= shared * load(matrix, (i + 2, k))
-                d -= shared * load(matrix, (i + 3, k))
             if i == j:
                 present = diagonal > 0.0
                 ratio = where(present, a / diagonal, 0.0)
@@ -44,7 +44,6 @@ def factor(matrix: np.ndarray, size: int, rows: int, tolerance: float) -> Any:
             store(matrix, (i, j), a * inverse)
             store(matrix, (i + 1, j), b * inverse)
             store(matrix, (i + 2, j), c * inverse)
-            store(matrix, (i + 3, j), d * inverse)
     return worst
 
 

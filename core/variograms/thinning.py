@@ -22,23 +22,23 @@ def spread_out(points: np.ndarray, count: int, among: np.ndarray | None = None) 
     rows = np.arange(len(points)) if among is None else among
     if len(rows) <= count:
         return rows
-    coarse, fine = 2, -14 * _STEPS
-    chosen = rows[:1]
+    coarse, fine, own = 2, -14 * _STEPS, points[rows]
     while coarse - fine > 1:
         middle = (coarse + fine) // 2
-        found = _central(points[rows], 2.0 ** (middle / _STEPS))
-        if len(found) > count:
+        if np.count_nonzero(np.diff(np.sort(_boxes(own, middle)[0]))) >= count:
             fine = middle
         else:
-            coarse, chosen = middle, rows[found]
-    return chosen
-
-
-def _central(points: np.ndarray, side: float) -> np.ndarray:
-    boxes, within = np.divmod(points / side + 0.382, 1)
-    keys = boxes.astype(np.int64) @ (2 ** (20 * np.arange(points.shape[1])) + 1)
+            coarse = middle
+    keys, within = _boxes(own, coarse)
     order = np.argsort(((within - 0.5) ** 2).sum(axis=1), kind="stable")
-    return np.asarray(order[np.unique(keys[order], return_index=True)[1]])
+    return np.asarray(rows[order[np.unique(keys[order], return_index=True)[1]]])
+
+
+def _boxes(points: np.ndarray, step: int) -> tuple[np.ndarray, np.ndarray]:
+    """Each point's box in the lattice of this step of size, and its place within that."""
+    places = points / 2.0 ** (step / _STEPS) + 0.382
+    boxes = places.astype(np.int64)
+    return sum(boxes[:, a] * (2 ** (20 * a) + 1) for a in range(points.shape[1])), places - boxes  # type: ignore[return-value]
 
 
 def every_scale(points: np.ndarray, values: np.ndarray, most: int) -> np.ndarray:
