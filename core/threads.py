@@ -21,7 +21,7 @@ Result = TypeVar("Result")
 def _setting(name: str) -> int:
     text = os.environ.get(name, "").strip() or "0"
     if not text.isdecimal():
-        raise InputError("{name} must be a whole number, not {text!r}.", name=name, text=text)
+        raise InputError("{name} must be a whole number, not “{text}”.", name=name, text=text)
     return int(text)
 
 

@@ -15,7 +15,7 @@ from ..search.samples import Neighbours
 from ..solver.cokriging import cosolve, require_solvable
 from ..solver.stability import stable_joint
 from ..solver.weights import SIMPLE, solve
-from .sequential import Block
+from .pipeline import Block
 
 # As in GSLIB: ordinary kriging from fewer neighbours would only copy their classes.
 ORDINARY_FROM = 4

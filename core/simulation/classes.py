@@ -18,6 +18,7 @@ QUANTILES = 4096
 class ClassValues:
     table: np.ndarray  # (classes, QUANTILES)
     seed: int
+    cells: np.ndarray | None = None  # for a tile: their numbers in the whole grid
 
     @classmethod
     def of_categories(cls, count: int, seed: int) -> ClassValues:
@@ -38,12 +39,18 @@ class ClassValues:
     ) -> None:
         """Fill values (some, cells) from a state (ids, chunks, LANES), from `first` on."""
         keys = stream_keys(self.seed, Stream.WITHIN_CLASS, realizations[first:])
-        _look_up(classes, first, self.table, keys, values)
+        numbers = np.empty(0, np.int32) if self.cells is None else self.cells
+        _look_up(classes, first, self.table, keys, numbers, values)
 
 
 @kernel
 def _look_up(
-    classes: np.ndarray, first: int, table: np.ndarray, keys: np.ndarray, values: np.ndarray
+    classes: np.ndarray,
+    first: int,
+    table: np.ndarray,
+    keys: np.ndarray,
+    numbers: np.ndarray,
+    values: np.ndarray,
 ) -> None:
     count, cells = values.shape
     chunk, lane, samples = first // LANES, first % LANES, len(classes) - cells
@@ -51,4 +58,5 @@ def _look_up(
         for r in range(count):
             for cell in range(np.uint64(start), np.uint64(min(start + 256, cells))):
                 drawn = classes[np.uint64(samples) + cell, chunk, lane + r]
-                values[r, cell] = table[drawn, hashed(keys[r], cell) % np.uint64(QUANTILES)]
+                number = np.uint64(numbers[cell]) if len(numbers) else np.uint64(cell)
+                values[r, cell] = table[drawn, hashed(keys[r], number) % np.uint64(QUANTILES)]

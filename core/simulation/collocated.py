@@ -2,6 +2,7 @@
 
 from __future__ import annotations
 
+import copy
 import math
 from dataclasses import dataclass, replace
 
@@ -12,6 +13,7 @@ from ..grid import Grid
 from ..messages import InputError, warn
 from ..secondary import check_correlation
 from .ensemble import Marginal
+from .tiles import Window, narrowed
 
 
 @dataclass(frozen=True, eq=False)
@@ -53,6 +55,11 @@ class Residuals:
         self.marginal, self.deviation = marginal, math.sqrt(1 - secondary.correlation**2)
         self.at_samples = secondary.correlation * np.asarray(secondary.at_samples)[:, None]
         self.in_cells = (secondary.correlation * np.ravel(secondary.on_grid)).astype(np.float32)
+
+    def within(self, window: Window) -> Residuals:
+        part = copy.copy(self)
+        part.marginal, part.in_cells = narrowed(self.marginal, window), self.in_cells[window.own]
+        return part
 
     def scores(self, realizations: np.ndarray) -> np.ndarray:
         return np.asarray(self.marginal.scores(realizations) - self.at_samples) / self.deviation

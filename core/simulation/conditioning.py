@@ -8,6 +8,7 @@ is left to the sequence.
 
 from __future__ import annotations
 
+import copy
 import math
 from dataclasses import replace
 from functools import cached_property
@@ -27,6 +28,7 @@ from ..search import Neighbourhood
 from ..solver.covariances import covariance_sums
 from .ensemble import Marginal
 from .lu import covariance_factor
+from .tiles import Window, narrowed
 
 # Up to this many samples, using them all is faster than searching, and leaves no edges.
 MOST_FOR_ALL = 2000
@@ -105,6 +107,14 @@ class AboutKrigedMean:
     @cached_property
     def mean(self) -> np.ndarray:
         return kriged_mean(*self.kriging)
+
+    def within(self, window: Window) -> AboutKrigedMean:
+        part = copy.copy(self)
+        part.marginal = narrowed(self.marginal, window)
+        part.kriging = (*self.kriging[:3], window.grid, self.kriging[4])
+        if "mean" in vars(self):
+            part.mean = self.mean[window.own]
+        return part
 
     def scores(self, realizations: np.ndarray) -> np.ndarray:
         # First asked for here: after the limits are checked, and before any thread needs it.

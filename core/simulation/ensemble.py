@@ -3,9 +3,9 @@
 from __future__ import annotations
 
 from abc import ABC, abstractmethod
-from collections.abc import Iterator
+from collections.abc import Iterable, Iterator
 from dataclasses import dataclass
-from typing import Protocol
+from typing import NamedTuple, Protocol
 
 import numpy as np
 
@@ -54,6 +54,26 @@ class Marginal(Protocol):
         """Turn simulated scores (realizations, cells) into values, in place."""
 
 
+class Part(NamedTuple):
+    """Realizations from number `first` on, in these rows and columns of the grid."""
+
+    first: int
+    rows: slice
+    columns: slice
+    values: np.ndarray  # (some, [levels,] rows, columns)
+
+
+def as_parts(batches: Iterable[np.ndarray | Part]) -> Iterator[Part]:
+    """Batches of whole realizations are numbered as they come."""
+    first = 0
+    for batch in batches:
+        if isinstance(batch, Part):
+            yield batch
+        else:
+            yield Part(first, slice(0, batch.shape[-2]), slice(0, batch.shape[-1]), batch)
+            first += len(batch)
+
+
 class Simulation(ABC):
     """Realizations in single precision, NaN outside the mask. They are made as they are read."""
 
@@ -65,6 +85,10 @@ class Simulation(ABC):
     @abstractmethod
     def batches(self) -> Iterator[np.ndarray]:
         """All realizations in order, a few at a time: (some, *grid.shape)."""
+
+    def parts(self) -> Iterator[Part]:
+        """Tile by tile, and in each all realizations in order. This suits a grid of any size."""
+        return as_parts(self.batches())
 
     def stack(self) -> np.ndarray:
         """All realizations at once: (count, *grid.shape)."""

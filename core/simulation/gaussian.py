@@ -2,6 +2,7 @@
 
 from __future__ import annotations
 
+import copy
 from typing import NamedTuple
 
 import numpy as np
@@ -22,8 +23,10 @@ from .conditioning import AboutKrigedMean
 from .ensemble import Ensemble, Marginal, Simulation
 from .lu import LuSimulation
 from .marginals import Bootstrapped, NormalScores, Standardised
+from .pipeline import Block, Group, read_state
 from .random import Stream, random_numbers, stream_keys
-from .sequential import Block, Group, SequentialSimulation, read_state
+from .sequential import SequentialSimulation
+from .tiles import Window, narrowed
 
 
 def simulate_gaussian(
@@ -96,6 +99,11 @@ class GaussianMethod:
 
     def __init__(self, marginal: Marginal, model: Model, seed: int) -> None:
         self.marginal, self.models, self.seed = marginal, [model], seed
+
+    def within(self, window: Window) -> GaussianMethod:
+        method = copy.copy(self)
+        method.marginal = narrowed(self.marginal, window)
+        return method
 
     def start(self, ids: int, realizations: np.ndarray) -> _State:
         field = start_field(ids, len(realizations), self.marginal.scores(realizations))

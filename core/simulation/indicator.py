@@ -2,6 +2,7 @@
 
 from __future__ import annotations
 
+import copy
 from dataclasses import replace
 from typing import NamedTuple
 
@@ -24,9 +25,11 @@ from .class_weights import DirectWeights, JointWeights, prior_parts
 from .classes import ClassValues
 from .conditioning import kriged_priors
 from .ensemble import Ensemble, Simulation, snapped_cells
+from .pipeline import Block, Group
 from .random import Stream, random_numbers, stream_keys
-from .sequential import Block, Group, SequentialSimulation
+from .sequential import SequentialSimulation
 from .soft_classes import SoftClasses
+from .tiles import Window
 
 
 class LocalPriors(NamedTuple):
@@ -109,7 +112,10 @@ def _simulate(
         given = None if priors is None else priors.at_places
         everywhere = replace(neighbourhood, min_count=0)
         kriging = ClassKriging(samples, model, everywhere, simple=simple, soft=soft, priors=given)
-        method.priors = kriged_priors(kriging, places, grid, len(model), method.priors)
+        if simulation.tiled:
+            method.kriging = kriging, places
+        else:
+            method.priors = kriged_priors(kriging, places, grid, len(model), method.priors)
     if soft is not None and len(soft):
         method.soft = SoftClasses(
             soft, places, indicators, means, model, histogram, neighbourhood, ensemble.seed
@@ -132,6 +138,7 @@ class IndicatorMethod:
 
     state_bytes = 1
     priors: np.ndarray | None = None  # (ids, K)
+    kriging: tuple[ClassKriging, np.ndarray] | None = None  # of each tile's priors, with the places
     soft: SoftClasses | None = None
     soft_cells: tuple[np.ndarray, np.ndarray]  # those that hold a soft datum, and its row
 
@@ -150,6 +157,20 @@ class IndicatorMethod:
         else:
             self.given_classes = (indicators == 0).sum(axis=0)
             self.class_values = ClassValues.of_thresholds(model.thresholds, histogram, seed)
+
+    def within(self, window: Window) -> IndicatorMethod:
+        method, data = copy.copy(self), len(self.given_classes)
+        method.class_values = replace(self.class_values, cells=window.own)
+        if self.priors is not None:
+            method.priors = np.vstack([self.priors[:data], self.priors[data:][window.cells]])
+        if self.kriging is not None:
+            (kriging, places), grid = self.kriging, window.grid
+            places = np.vstack([places, window.whole.centres(window.cells[: -grid.size])])
+            method.priors = kriged_priors(kriging, places, grid, len(self.model), method.priors)
+        if self.soft is not None:
+            inside, cells = window.find(self.soft_cells[0])
+            method.soft_cells = cells, self.soft_cells[1][inside]
+        return method
 
     def start(self, ids: int, realizations: np.ndarray) -> _State:
         chunks = len(realizations) // LANES

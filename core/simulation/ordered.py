@@ -7,6 +7,7 @@ that classes follow each other in order. With equal models it is sequential Gaus
 
 from __future__ import annotations
 
+import copy
 from functools import cached_property
 from typing import NamedTuple
 
@@ -30,8 +31,10 @@ from .conditioning import kriged_mean
 from .ensemble import Ensemble, Simulation, snapped_cells
 from .gaussian import draw_field
 from .gibbs import SCORE_LIMIT, GibbsSampler, Likelihoods
+from .pipeline import Block, Group
 from .random import Stream, random_numbers, stream_keys
-from .sequential import Block, Group, SequentialSimulation
+from .sequential import SequentialSimulation
+from .tiles import Window
 
 
 def simulate_ordered(
@@ -76,6 +79,7 @@ class OrderedMethod:
         self.grid, self.histogram, self.neighbourhood = grid, histogram, neighbourhood
         self.places, self.seed = all_places(samples, soft, grid.dimensions), ensemble.seed
         require_same_dimensions(self.places.shape[1], grid.dimensions)
+        self.first_cell = len(self.places)  # the id of the grid's first cell
         self.scores = np.empty(0) if samples is None else normal_scores(samples, histogram)
         # The histogram sets the levels, so that a score and its value fall in the same class.
         levels, kept = np.unique(ndtri(histogram.cdf(model.thresholds)), return_index=True)
@@ -97,18 +101,32 @@ class OrderedMethod:
         return GibbsSampler(self.places, self.scores, self.likelihoods, self.models)
 
     @cached_property
-    def means(self) -> np.ndarray:
-        """(models, ids): each field's typical scores at the data, and their kriged map."""
-        known, data = len(self.scores), len(self.places)
-        means = np.empty((len(self.models), data + self.grid.size), np.float32)
-        typical = np.empty((len(self.models), data))
+    def typical(self) -> np.ndarray:
+        """(models, data): each field's typical scores."""
+        known, typical = len(self.scores), np.empty((len(self.models), len(self.places)))
         typical[:, :known] = self.scores
         if self.sampler:
             typical[:, known:] = self.sampler.draw(self.seed, np.arange(LANES)).mean(axis=-1)
-        means[:, :data] = typical
-        for mean, scores, model in zip(means, typical, self.models):
-            mean[data:] = kriged_mean(self.places, scores, model, self.grid, self.neighbourhood)
+        return typical
+
+    @cached_property
+    def means(self) -> np.ndarray:
+        """(models, ids): the typical scores at the data, and their kriged map."""
+        means = np.zeros((len(self.models), self.first_cell + self.grid.size), np.float32)
+        means[:, : len(self.places)] = self.typical
+        for mean, scores, model in zip(means[:, self.first_cell :], self.typical, self.models):
+            mean[:] = kriged_mean(self.places, scores, model, self.grid, self.neighbourhood)
         return means
+
+    def within(self, window: Window) -> OrderedMethod:
+        data, method = self.typical.shape[1], copy.copy(self)
+        method.grid, method.first_cell = window.grid, data + len(window.cells) - window.grid.size
+        if "means" in vars(self):
+            method.means = self.means[:, np.concatenate([np.arange(data), data + window.cells])]
+        if self.soft_cells:
+            inside, cells = window.find(self.soft_cells.cells)
+            method.soft_cells = _SoftCells(cells, *(each[inside] for each in self.soft_cells[1:]))
+        return method
 
     def start(self, ids: int, realizations: np.ndarray) -> _State:
         means, soft = self.means, slice(len(self.scores), len(self.places))
@@ -127,7 +145,7 @@ class OrderedMethod:
             draw_field(field, block, weights, noise)
 
     def read(self, group: Group, first: int, values: np.ndarray) -> None:
-        self._fill(group, first, len(self.places), values)
+        self._fill(group, first, self.first_cell, values)
         if self.soft_cells:
             at_data = np.empty((len(values), len(self.places)), np.float32)
             self._fill(group, first, 0, at_data)

@@ -25,13 +25,7 @@ class Path(NamedTuple):
 def multigrid_path(grid: Grid, skipped: np.ndarray, key: np.uint64) -> Path:
     """Through the cells that the mask keeps, but for the `skipped` ones."""
     shape = (grid.levels or 1, grid.rows, grid.columns)
-    depth = max(1, (max(shape) - 1).bit_length() - 1)
-    origin = np.random.default_rng(int(key)).integers(shape)
-    # An axis's level is how often its distance from the origin can be halved.
-    levels = []
-    for size, start in zip(shape, origin):
-        distance = (np.arange(size) - start) | 1 << depth - 1
-        levels.append(np.log2(distance & -distance).astype(np.int64))
+    levels, depth = axis_levels(shape, key)
     ranks = np.zeros(grid.size, np.int32)
     if grid.mask is not None:
         ranks.reshape(grid.shape)[~grid.mask] = NEVER
@@ -42,6 +36,24 @@ def multigrid_path(grid: Grid, skipped: np.ndarray, key: np.uint64) -> Path:
     stops = [0, *ends[turns - 1 :: turns].tolist()]
     strides = [2**level for level in reversed(range(depth))]
     return Path(cells, ranks, list(zip(strides, stops, stops[1:])))
+
+
+def axis_levels(shape: tuple[int, int, int], key: np.uint64) -> tuple[list[np.ndarray], int]:
+    """For each place on each axis its coarsest lattice, and the number of lattices."""
+    depth = max(1, (max(shape) - 1).bit_length() - 1)
+    origin = np.random.default_rng(int(key)).integers(shape)
+    # An axis's level is how often its distance from the origin can be halved.
+    levels = []
+    for size, start in zip(shape, origin):
+        distance = (np.arange(size) - start) | 1 << depth - 1
+        levels.append(np.log2(distance & -distance).astype(np.int64))
+    return levels, depth
+
+
+def turns_of(cells: np.ndarray, rows: np.ndarray, key: np.uint64) -> np.ndarray:
+    """The order of cells on one lattice, as in `_sort_cells`. `rows` may count from anywhere."""
+    delays = hashed(key, cells) % np.uint64(FRONT_ROWS)
+    return np.asarray(rows.astype(np.uint16) + delays.astype(np.uint16))
 
 
 @kernel

@@ -199,7 +199,7 @@ def test_limits_are_refused_before_anything_is_computed():
     with pytest.raises(InputError, match="at most 10,000 cells"):
         simulate_gaussian(None, Grid.covering(0, 0, 101, 100, 1), MODEL, lu=True)
     with pytest.raises(InputError, match="memory budget"):
-        simulate_gaussian(None, Grid.covering(0, 0, 4e4, 4e4, 1), MODEL)
+        simulate_gaussian(None, Grid.covering(0, 0, 4e4, 4e4, 1), MODEL).batches()
 
 
 def test_without_a_histogram_the_mean_is_by_default_that_of_the_samples():

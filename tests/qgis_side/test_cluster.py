@@ -98,6 +98,15 @@ def test_a_cluster_gives_the_same_rasters(cluster, compute, tmp_path):
         assert len({key for key in keys if key.startswith("indikrig")}) >= len(cases)
 
 
+def test_the_tiles_of_one_realization_are_shared_out(cluster, compute):
+    given = {"MODEL": NESTED, "REALIZATIONS": 1, "SEED": 3, "CELL_SIZE": 3, "MAX_NEIGHBOURS": 8}
+    done = "dask_worker.state.executed_count"
+    before = ask_workers(cluster, done)
+    there = compute(cluster.address, "gaussiansimulation", **given)
+    assert (np.subtract(ask_workers(cluster, done), before) > 4).all()
+    np.testing.assert_array_equal(there.rasters, compute("", "gaussiansimulation", **given).rasters)
+
+
 def test_cancelling_frees_the_workers(cluster, compute):
     log = Log()
     log.progressChanged.connect(lambda percent: percent > 33.3 and log.cancel())
