@@ -39,6 +39,11 @@ class Covariance(NamedTuple):
     def structures(self) -> tuple[np.ndarray, np.ndarray, np.ndarray]:
         return self.starts, self.smooth, self.sills
 
+    def without(self, columns: np.ndarray) -> Covariance:
+        """Blind to these columns of the inputs."""
+        kept = ~np.isin(np.arange(len(self.axes)), columns)
+        return self._replace(axes=self.axes * kept[:, None], trend=self.trend * kept)
+
     @property
     def without_drift(self) -> Covariance:
         return self._replace(axes=self.axes[:, : self.starts[-1]])

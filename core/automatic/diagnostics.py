@@ -6,15 +6,21 @@ from dataclasses import dataclass, replace
 
 import numpy as np
 
+from ..messages import stage
 from ..methods.data import Where
 from ..models import Model
+from ..validation.folds import random_folds
 from ..validation.scores import Scores
+from .holdout import Holdout
 from .method import FittedMap, points_of
-from .prediction import Stacked
+from .prediction import Mixture, Stacked
 from .recipes import Columns
-from .stack import mixture
+from .stack import Stack, fit_members, mixture
+from .survey import Survey
 from .warps import Scale
 
+# With more parameters than this for each sample, validation makes every choice anew.
+_OPTIMISM, _FOLDS = 0.04, 10
 _FAR = 0.99  # the share of samples that have a neighbour within the usual distance
 _MARGIN = 0.05  # of a covariate's range, which counts as still within it
 
@@ -76,10 +82,36 @@ class Extrapolation:
 
 
 def validation(fitted: FittedMap) -> Validation:
-    stack, holdout = fitted.stack, fitted.holdout
+    stack, holdout, survey = fitted.stack, fitted.holdout, fitted.origin
+    freedom = stack.weights.quantiles[0] @ [each.freedom for each in stack.members]
+    if freedom > _OPTIMISM * len(survey.data) and (refitted := _refitted(survey, holdout)):
+        return Validation(holdout.rows, refitted, holdout.stretch)
     weights, own = (stack.weights.quantiles, stack.weights.means), np.arange(len(holdout.rows)) + 1
-    mixed = mixture(fitted.origin, stack.members, stack.held_out, *weights, own)
+    mixed = mixture(survey, stack.members, stack.held_out, *weights, own)
     return Validation(holdout.rows, Stacked(mixed, own.shape), holdout.stretch)
+
+
+def _refitted(survey: Survey, holdout: Holdout) -> Stacked | None:
+    """With transforms, variograms and weights all chosen without each fold, if that can be done."""
+    data, folds, parts = survey.data, holdout.folds, []
+    if folds is None:
+        folds = random_folds(data.samples.coordinates, min(_FOLDS, len(data)), 0)
+    labels, which = np.unique(folds[holdout.rows], return_inverse=True)
+    for k, fold in enumerate(labels):
+        others = data.subset(folds != fold)
+        if len(others) < 3 or np.ptp(others.samples.values) == 0:
+            return None
+        part = replace(Survey.of(others, survey.coding, survey.limits), metric=survey.metric)
+        with stage(k / len(labels), k / len(labels)):
+            members = fit_members(part, tuple(range(len(survey.coding.codes))))
+            weights = Stack.of(members, part, Holdout(np.arange(len(others)))).weights
+            inputs = survey.coded[0][holdout.rows[which == k]]
+            moments = part.predictor([each.model for each in members]).at(inputs)
+        mixed = mixture(part, members, moments, weights.quantiles[:1], weights.means[:1])
+        parts.append(mixed._replace(scales=mixed.scales + k * len(Scale), choice=mixed.choice + k))
+    arrays = (np.concatenate(each) for each in list(zip(*parts))[:-2])
+    joined = Mixture(*arrays, survey.limits.lowest, survey.limits.highest)  # type: ignore[call-arg]
+    return Stacked(joined.part(np.argsort(np.argsort(which, kind="stable"))), which.shape)
 
 
 def importance(fitted: FittedMap) -> list[Importance]:
@@ -95,12 +127,8 @@ def importance(fitted: FittedMap) -> list[Importance]:
 
     losses = [0.0] * len(survey.data.covariates)
     for code, covariate in enumerate(survey.coding.used if using else ()):
-        kept = ~np.isin(np.arange(survey.coding.width), survey.coding.span(code))[:, None]
         models = [stack.members[k].model for k in using]
-        models = [
-            (scale, each._replace(axes=each.axes * kept, trend=each.trend * kept[:, 0]))
-            for scale, each in models
-        ]
+        models = [(scale, each.without(survey.coding.span(code))) for scale, each in models]
         moments = stack.held_out.copy()
         moments[0, using] = holdout.predict(survey, models)[0]
         losses[covariate] = max(error(moments) / error(stack.held_out) - 1, 0.0)
@@ -109,13 +137,13 @@ def importance(fitted: FittedMap) -> list[Importance]:
 
 
 def members(fitted: FittedMap) -> list[MemberSummary]:
-    stack, held = fitted.stack, validation(fitted)
-    truth, summaries = fitted.origin.data.samples.values[held.rows], []
+    stack = fitted.stack
+    truth, summaries = fitted.origin.data.samples.values[fitted.holdout.rows], []
     for k, member in enumerate(stack.members):
         only = np.eye(len(stack.members))[[k]]
         alone = mixture(fitted.origin, stack.members, stack.held_out, only, only)
         scores, recipe = (
-            Scores.of(replace(held.prediction, mixture=alone), truth, ()),
+            Scores.of(Stacked(alone, truth.shape), truth, ()),
             member.recipe,
         )
         summaries.append(

@@ -9,7 +9,7 @@ from functools import cached_property
 import numpy as np
 
 from ..checks import require_same_dimensions
-from ..distributions import Histogram, cell_weights, choose_cell_size
+from ..distributions import Histogram
 from ..grid import Grid
 from ..kriging.targets import LeaveOneOut, Targets
 from ..messages import InputError, note, stage, tr, warn
@@ -17,12 +17,11 @@ from ..methods.data import Data, Rows, Where
 from ..methods.protocol import Fitted, Method
 from .coding import Coding
 from .holdout import Holdout
-from .powers import power_table
 from .prediction import Stacked
 from .predictor import Predictor
 from .stack import Stack, fit_members, mixture, scales_of
 from .survey import Survey
-from .warps import Limits, Ranking, Scale
+from .warps import Limits
 
 MOST_COVARIATES = 100
 # With more covariates than this, a place that lacks several gets the members without any.
@@ -83,32 +82,7 @@ class AutomaticMap(Method):
                     name=covariate.name,
                     count=lacking,
                 )
-        ranking = Ranking.of(data, _histogram_weights(data), limits)
-        tables = {
-            Scale.VALUES: ranking.plain,
-            Scale.NORMAL_SCORES: ranking.normal_scores(),
-            Scale.POWER: power_table(ranking, *_regression(data, coding, limits)),
-        }
-        return Survey(data, coding, limits, tables, np.eye(coding.width, coding.dimensions))
-
-
-def _regression(data: Data, coding: Coding, limits: Limits) -> tuple[np.ndarray, np.ndarray | None]:
-    """Some exact values, and their covariates if there are enough of them for a regression."""
-    values, points = data.samples.values, data.samples.coordinates
-    exact = ~data.censored & (values > limits.lowest) & (values < limits.highest)
-    if not coding.codes or exact.mean() < 0.9 or exact.sum() < 4 * coding.width:
-        return values, None
-    rows = np.flatnonzero(exact)
-    rows = rows[np.lexsort(points[rows].T)][:: 1 + len(rows) // 5000]
-    inputs = coding.inputs(points[rows], [each.values[rows] for each in data.covariates])
-    return values[rows], np.column_stack([np.ones(len(rows)), inputs])
-
-
-def _histogram_weights(data: Data) -> np.ndarray:
-    weights, points = data.samples.weights, data.samples.coordinates
-    if not data.weighted and np.ptp(weights) == 0 and len(data) <= 20_000:
-        weights = cell_weights(points, choose_cell_size(points)) / len(data)
-    return np.asarray(0.9 * weights + 0.1 / len(data))
+        return Survey.of(data, coding, limits)
 
 
 def _flattened(metric: np.ndarray, axes: np.ndarray) -> np.ndarray:

@@ -37,6 +37,12 @@ class Member:
         return cls(recipe, family, found, covariance)
 
     @property
+    def freedom(self) -> float:
+        """The effective number of its parameters: those that the data decide, and not the prior."""
+        spread = self.estimate.spread
+        return float(len(spread) - np.sum(self.family.precision @ spread * spread))
+
+    @property
     def model(self) -> tuple[Scale, Covariance]:
         return self.recipe.scale, self.covariance
 
@@ -67,7 +73,9 @@ class Stack:
             each[holdout.rows] for each in (survey.data.samples.values, *survey.data.bounds)
         )
         alone = np.ones((1, len(members)))
-        weights = weigh(mixture(survey, members, held_out, alone, alone), values, (lower, upper))
+        optimism = np.array([each.freedom for each in members]) / len(survey.data)
+        predicted = mixture(survey, members, held_out, alone, alone)
+        weights = weigh(predicted, values, (lower, upper), optimism)
         return cls(members, held_out, weights)
 
     @property

@@ -9,14 +9,16 @@ from functools import cached_property
 import numpy as np
 from scipy.spatial import cKDTree
 
+from ..distributions import cell_weights, choose_cell_size
 from ..methods.data import Data
 from .averages import Sources
 from .coding import Coding
 from .covariance import Covariance
 from .likelihood import Block
+from .powers import power_table
 from .predictor import MOST_DENSE, Patches, Predictor
 from .system import Evidence
-from .warps import Limits, Scale
+from .warps import Limits, Ranking, Scale
 
 _MOST_BLOCKS = 16
 
@@ -30,6 +32,16 @@ class Survey:
     limits: Limits
     tables: dict[Scale, np.ndarray]
     metric: np.ndarray
+
+    @classmethod
+    def of(cls, data: Data, coding: Coding, limits: Limits) -> Survey:
+        ranking = Ranking.of(data, _histogram_weights(data), limits)
+        tables = {
+            Scale.VALUES: ranking.plain,
+            Scale.NORMAL_SCORES: ranking.normal_scores(),
+            Scale.POWER: power_table(ranking, *_regression(data, coding, limits)),
+        }
+        return cls(data, coding, limits, tables, np.eye(coding.width, coding.dimensions))
 
     @cached_property
     def coded(self) -> tuple[np.ndarray, np.ndarray]:
@@ -86,3 +98,22 @@ class Survey:
         covariances = [covariance for _, covariance in members]
         samples = Sources.of_samples(*self.coded, evidence, covariances)
         return Predictor(covariances, samples, self.metric, self.patches)
+
+
+def _regression(data: Data, coding: Coding, limits: Limits) -> tuple[np.ndarray, np.ndarray | None]:
+    """Some exact values, and their covariates if there are enough of them for a regression."""
+    values, points = data.samples.values, data.samples.coordinates
+    exact = ~data.censored & (values > limits.lowest) & (values < limits.highest)
+    if not coding.codes or exact.mean() < 0.9 or exact.sum() < 4 * coding.width:
+        return values, None
+    rows = np.flatnonzero(exact)
+    rows = rows[np.lexsort(points[rows].T)][:: 1 + len(rows) // 5000]
+    inputs = coding.inputs(points[rows], [each.values[rows] for each in data.covariates])
+    return values[rows], np.column_stack([np.ones(len(rows)), inputs])
+
+
+def _histogram_weights(data: Data) -> np.ndarray:
+    weights, points = data.samples.weights, data.samples.coordinates
+    if not data.weighted and np.ptp(weights) == 0 and len(data) <= 20_000:
+        weights = cell_weights(points, choose_cell_size(points)) / len(data)
+    return np.asarray(0.9 * weights + 0.1 / len(data))

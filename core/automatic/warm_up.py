@@ -16,5 +16,7 @@ def warm_up() -> None:
     fitted.at(grid).exceedance(1.0)
     if isinstance(fitted, FittedMap):
         simulate(fitted, grid, Ensemble(2)).stack()
+    # Noise is solved in single precision, and the smooth values above in double.
+    AutomaticMap().fit(Samples(points, np.arange(12) % 2 + points[:, 0])).at(grid)
     patches = Patches(points)
     list(patches.of(patches.cover(points)))

@@ -31,8 +31,16 @@ class Weights:
     means: np.ndarray
 
 
-def weigh(members: Mixture, values: np.ndarray, bounds: tuple[np.ndarray, np.ndarray]) -> Weights:
-    """From each member's prediction of samples that it did not see."""
+def weigh(
+    members: Mixture,
+    values: np.ndarray,
+    bounds: tuple[np.ndarray, np.ndarray],
+    optimism: np.ndarray,
+) -> Weights:
+    """From each member's prediction of samples that it did not see.
+
+    Its parameters did see them, which makes its errors too small by the share `optimism`.
+    """
     count, candidates = members.centres.shape[1], _candidates(members.centres.shape[1])
     alone = [
         Stacked(members._replace(weights=row[None], mean_weights=row[None]), values.shape)
@@ -46,6 +54,8 @@ def weigh(members: Mixture, values: np.ndarray, bounds: tuple[np.ndarray, np.nda
     crps = np.zeros((len(values), len(blends)))
     _add_crps(quantiles, np.ascontiguousarray(blends.T), *bounds, crps)
     squares = (means.T @ candidates.T - values[:, None]) ** 2
+    crps *= 1 + blends @ optimism
+    squares *= (1 + candidates @ optimism) ** 2
     return Weights(_average(blends, crps), _average(candidates, squares))
 
 
