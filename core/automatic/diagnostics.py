@@ -109,8 +109,8 @@ def _refitted(survey: Survey, holdout: Holdout) -> Stacked | None:
             moments = part.predictor([each.model for each in members]).at(inputs)
         mixed = mixture(part, members, moments, weights.quantiles[:1], weights.means[:1])
         parts.append(mixed._replace(scales=mixed.scales + k * len(Scale), choice=mixed.choice + k))
-    arrays = (np.concatenate(each) for each in list(zip(*parts))[:-2])
-    joined = Mixture(*arrays, survey.limits.lowest, survey.limits.highest)  # type: ignore[call-arg]
+    arrays = [np.concatenate(each) for each in list(zip(*parts))[:-2]]
+    joined = Mixture._make([*arrays, survey.limits.lowest, survey.limits.highest])
     return Stacked(joined.part(np.argsort(np.argsort(which, kind="stable"))), which.shape)
 
 

@@ -20,11 +20,10 @@ _FEWEST, _PROBES = 800, 4000
 
 @dataclass(frozen=True, eq=False)
 class Edges:
-    """`full` is the log distance of a complete ring, and `most` caps it at what was sampled."""
+    """`steps` are log distances of rings: a complete one, a usual rim's, and the widest sampled."""
 
     tree: cKDTree
-    full: float
-    most: float
+    steps: np.ndarray
 
     @classmethod
     def of(cls, places: np.ndarray) -> Edges | None:
@@ -39,13 +38,17 @@ class Edges:
         # The corner of a whole raster lies 0.43 above a complete ring.
         if full > tightest + 0.02 or along_lines or most < full + 0.5:
             return None
-        return cls(tree, float(full), float(most))
+        rim = min(np.quantile(logs[logs > full + 0.02], 0.8), most - 0.1)
+        return cls(tree, np.array([full, rim, most]))
 
     def at(self, places: np.ndarray) -> np.ndarray:
-        """From 0 among samples on all sides, to 1 in a hole."""
+        """(places, 2): from 0 among samples to 1 on a rim, and from 0 there to 1 in a hole.
+
+        So the effect goes on beyond the rims only as far as lone samples in the holes show it.
+        """
         logs = np.empty(len(places))
         for first in range(0, len(places), 2**17):
             run = slice(first, first + 2**17)
             rings = self.tree.query(places[run], _RING, workers=thread_count())[0]
             logs[run] = np.log(np.maximum(rings.mean(axis=1), 1e-12))
-        return np.asarray(np.clip((logs - self.full) / (self.most - self.full), 0, 1))
+        return np.asarray(np.clip((logs[:, None] - self.steps[:-1]) / np.diff(self.steps), 0, 1))

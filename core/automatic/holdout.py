@@ -12,6 +12,7 @@ from dataclasses import dataclass, replace
 import numpy as np
 from scipy.spatial import cKDTree
 
+from ..messages import stage
 from .covariance import Covariance
 from .survey import Survey
 from .warps import Scale
@@ -19,7 +20,7 @@ from .warps import Scale
 _MOST_ROWS = 2000
 _CLUMP = 25  # neighbours share a patch, and so its cost
 _FOLDS = 8
-_MOST_STRETCHES = 64
+_MOST_STRETCHES = 40
 
 
 @dataclass(frozen=True, eq=False)
@@ -66,10 +67,12 @@ class Holdout:
         if self.folds is None:
             return survey.predictor(models).left_out(self.rows)
         result = np.empty((2, len(models), len(self.rows)))
-        for fold in np.unique(self.folds[self.rows]):
+        for k, fold in enumerate(folds := np.unique(self.folds[self.rows])):
             held = self.folds[self.rows] == fold
             others = replace(survey, data=survey.data.subset(self.folds != fold))
-            result[..., held] = others.predictor(models).at(survey.coded[0][self.rows[held]])
+            inputs = survey.coded[0][self.rows[held]]
+            with stage(k / len(folds), (k + 1) / len(folds)):
+                result[..., held] = others.predictor(models).at(inputs, blend=False)
         return result
 
 

@@ -69,8 +69,8 @@ class Predictor:
     def _averages(self) -> Averages:
         return Averages(cast(Patches, self.patches).search.tree, self.samples, self.covariances)
 
-    def at(self, inputs: np.ndarray, local: bool = True) -> np.ndarray:
-        """Unless `local`, they are the plain kriging mean and variance."""
+    def at(self, inputs: np.ndarray, local: bool = True, blend: bool = True) -> np.ndarray:
+        """Unless `local`, plain kriging. Without `blend`, each target has only one patch."""
         result = np.zeros((2, len(self.covariances), len(inputs)))
         if len(inputs) == 0:
             return result
@@ -89,7 +89,7 @@ class Predictor:
                 parts.append((targets, shares * solution.at(inputs[targets], local)))
             return parts
 
-        cover = patches.cover(inputs @ self.metric)
+        cover = (patches.cover if blend else patches.homes)(inputs @ self.metric)
         for done, parts in enumerate(parallel_map(work, cover.pieces(_PIECE))):
             for targets, part in parts:
                 result[..., targets] += part

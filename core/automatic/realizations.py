@@ -30,10 +30,12 @@ from .method import FittedMap
 from .prediction import to_values
 from .solution import Solved
 from .spool import Spool, Strip
-from .surprises import WOBBLE_SCORES, Noise, draw_errors, draw_parameters, draw_wobbles, drift_terms
+from .surprises import Noise, add_wobbles, draw_errors, draw_parameters, draw_wobbles, drift_terms
 from .system import System, covariances_of
 
 _STRIP = 2**18
+# With more samples, drawn variograms differ too little to pay for a variance of their own.
+_MOST_DOUBTFUL = 300
 
 
 @dataclass(frozen=True, eq=False)
@@ -46,6 +48,17 @@ class _Draw:
     coefficients: np.ndarray
     wobbles: np.ndarray
     at_samples: np.ndarray
+
+    def moves(self, strip: Strip) -> tuple[np.ndarray, np.ndarray]:
+        """How far this variogram shifts the map, and how much wider its errors then are."""
+        shift, widening = np.zeros(1), np.ones(1)
+        if self.solved is not None:
+            doubtful = len(self.solved.dual) <= _MOST_DOUBTFUL
+            mean, variance = self.solved.at(strip.inputs, doubtful)
+            shift = mean - strip.mean
+            if doubtful:
+                widening = np.sqrt(variance + shift**2) / strip.deviation
+        return shift.astype(np.float32), widening.astype(np.float32)
 
 
 class MapSimulation(Simulation):
@@ -101,11 +114,8 @@ class MapSimulation(Simulation):
             strips.append(Strip(cells, inputs, mean, np.sqrt(variance), mixture))
 
     def _draw(self, group: int) -> _Draw:
-        survey, member, noise = (
-            self.fitted.survey,
-            self.member,
-            Noise(self.seed, self.mixing, group),
-        )
+        survey, member = self.fitted.survey, self.member
+        noise = Noise(self.seed, self.mixing, group)
         evidence, parameters = survey.evidence[member.recipe.scale], member.estimate.parameters
         if survey.patches is None:
             parameters = draw_parameters(member, survey, noise)
@@ -119,8 +129,6 @@ class MapSimulation(Simulation):
             covariance, solved, coefficients = member.model[1], None, np.empty(0)
             errors = np.zeros((len(survey.data), self.size))
         wobbles = draw_wobbles(len(survey.data), noise, self.size)
-        for own, wobble in zip(errors.T, wobbles):
-            own -= np.interp(evidence.scores, WOBBLE_SCORES, wobble) * ~evidence.censored
         variogram = member.family.variogram(parameters)
         return _Draw(variogram, covariance, solved, coefficients, wobbles, errors)
 
@@ -137,29 +145,22 @@ class MapSimulation(Simulation):
         self, strips: Spool, group: int, wanted: int, span: tuple[float, float]
     ) -> Iterator[np.ndarray]:
         draw, done = self._draw(group), 0
-        shifts = [np.float32(0)] * len(strips)
-        if (solved := draw.solved) is not None:
-            shifts = [
-                (solved.at(strip.inputs, False)[0] - strip.mean).astype(np.float32)
-                for strip in strips
-            ]
+        moves = [draw.moves(strip) for strip in strips]
         pieces = self._fields(draw.variogram, draw.at_samples, group, (wanted + 1) // 2).batches()
         while 2 * done < wanted:
             with stage(*(span if done == 0 else span[1:] * 2)):
                 fields = next(pieces).reshape(-1, self.grid.size)
             values = np.full((len(fields), 2, self.grid.size), np.nan, np.float32)
             own = slice(done, done + len(fields))
-            for strip, shift in zip(strips, shifts):
+            for strip, (shift, widening) in zip(strips, moves):
                 errors = np.sqrt(draw.variogram.sill) * fields[:, strip.cells] + shift
-                if solved is not None:
-                    errors += (
-                        drift_terms(draw.covariance, strip.inputs) @ draw.coefficients[:, own]
-                    ).T
+                if draw.solved is not None:
+                    terms = drift_terms(draw.covariance, strip.inputs)
+                    errors += (terms @ draw.coefficients[:, own]).T
+                errors /= widening * strip.deviation
                 for side, sign in enumerate((1.0, -1.0)):
-                    scores = np.ascontiguousarray(sign * errors)
-                    for row, wobble in zip(scores, draw.wobbles[own]):
-                        row += sign * np.interp(strip.mean + row, WOBBLE_SCORES, wobble)
-                    scores /= strip.deviation
+                    scores = np.ascontiguousarray(sign * errors, float)
+                    add_wobbles(scores, sign * draw.wobbles[own])
                     to_values(strip.mixture, scores)
                     values[:, side, strip.cells] = scores
             values = values.reshape(-1, self.grid.size)[: wanted - 2 * done]

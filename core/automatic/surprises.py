@@ -8,6 +8,7 @@ from enum import IntEnum
 import numpy as np
 from scipy.special import ndtr
 
+from ..compiled import lean_kernel
 from .covariance import MEAN_VARIANCE, Covariance
 from .stack import Member
 from .survey import Survey
@@ -15,7 +16,8 @@ from .system import System, covariances_of
 from .triangles import cholesky
 
 _CANDIDATES = 6
-WOBBLE_SCORES = np.linspace(-2.5, 2.5, 41)
+_WOBBLE_REACH = 2.0
+WOBBLE_SCORES = np.linspace(-_WOBBLE_REACH, _WOBBLE_REACH, 33)
 
 
 class Use(IntEnum):
@@ -86,16 +88,29 @@ def drift_terms(covariance: Covariance, inputs: np.ndarray) -> np.ndarray:
 
 
 def draw_wobbles(samples: int, noise: Noise, count: int) -> np.ndarray:
-    """(count, WOBBLE_SCORES): how far each score may be off, since the histogram is a sample's.
+    """(count, WOBBLE_SCORES): how far each standardised error may be off.
 
-    A histogram errs by a Brownian bridge. Its shift and stretch are left out here, since the drawn
-    mean and variogram bring those.
+    The errors' histogram is known only from the samples, and errs by a Brownian bridge. Its shift
+    is left out here, since the drawn mean brings that.
     """
     edges = np.concatenate([[-np.inf], WOBBLE_SCORES, [np.inf]])
     masses = np.diff(ndtr(edges))
     middles = -np.diff(np.exp(-(edges**2) / 2)) / np.sqrt(2 * np.pi) / masses
-    covered = np.linalg.qr(np.sqrt(masses)[:, None] * middles[:, None] ** np.arange(3))[0]
+    covered = np.linalg.qr(np.sqrt(masses)[:, None] * middles[:, None] ** np.arange(2))[0]
     steps = noise.normals(Use.HISTOGRAM, len(masses), count)
     steps -= covered @ (covered.T @ steps)
     bridge = np.cumsum(np.sqrt(masses / samples)[:, None] * steps, axis=0)[:-1]
-    return np.asarray(bridge.T * np.sqrt(2 * np.pi) * np.exp(WOBBLE_SCORES**2 / 2))
+    return np.ascontiguousarray(bridge.T * np.sqrt(2 * np.pi) * np.exp(WOBBLE_SCORES**2 / 2))
+
+
+@lean_kernel
+def add_wobbles(scores: np.ndarray, wobbles: np.ndarray) -> None:
+    """To scores (count, places). Beyond its reach, a wobble keeps its last value."""
+    last = wobbles.shape[1] - 1
+    for r in range(len(scores)):
+        for place in range(scores.shape[1]):
+            position = (scores[r, place] / _WOBBLE_REACH + 1) * last / 2
+            position = min(position, last - 1e-9) if position > 0 else 0.0
+            index = int(position)
+            step = wobbles[r, index + 1] - wobbles[r, index]
+            scores[r, place] += wobbles[r, index] + (position - index) * step

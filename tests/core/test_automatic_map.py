@@ -34,10 +34,14 @@ def test_it_comes_near_kriging_with_the_true_model_and_its_intervals_hold():
     known, hidden = slice(200), slice(200, None)
     matrix = 0.9 * np.exp(-cdist(points, points[known]) / 20)
     best = matrix[hidden] @ np.linalg.solve(matrix[known] + 0.1 * np.eye(200), scores[known])
-    prediction = AutomaticMap().fit(Samples(points[known], np.exp(scores[known]))).at(points[hidden])
-    assert rmse(np.log(prediction.quantile(0.5)), scores[hidden]) < 1.04 * rmse(best, scores[hidden])
-    low, high = np.log([prediction.quantile(0.05), prediction.quantile(0.95)])
-    assert 0.85 < np.mean((low < scores[hidden]) & (scores[hidden] < high)) < 0.95
+    prediction = (
+        AutomaticMap().fit(Samples(points[known], np.exp(scores[known]))).at(points[hidden])
+    )
+    assert rmse(np.log(prediction.quantile(0.5)), scores[hidden]) < 1.04 * rmse(
+        best, scores[hidden]
+    )
+    low, truth, high = prediction.quantile(0.05), np.exp(scores[hidden]), prediction.quantile(0.95)
+    assert 0.85 < np.mean((low < truth) & (truth < high)) < 0.95
 
 
 def test_units_origin_row_order_and_threads_change_nothing(monkeypatch):
@@ -96,7 +100,9 @@ def test_covariates_are_used_ranked_and_done_without_where_they_have_no_value():
     height, junk, soil = *random.normal(size=(2, 260)), random.integers(1, 4, 260)
     values = 0.4 * scores + np.abs(height) * 2 + (soil == 2)
     covariates = [Covariate("junk", junk), Covariate("height", height)]
-    data = Data(Samples(points, values), covariates=[*covariates, Covariate("soil", soil, (*"abc",))])
+    data = Data(
+        Samples(points, values), covariates=[*covariates, Covariate("soil", soil, (*"abc",))]
+    )
     fitted, hidden = AutomaticMap().fit(data.subset(slice(160))), slice(160, None)
     whole = fitted.at(data.places(hidden))
     assert rmse(whole.mean(), values[hidden]) < 0.4
@@ -115,7 +121,9 @@ def test_covariates_are_used_ranked_and_done_without_where_they_have_no_value():
     assert gapped.variance()[80] > whole.variance()[80]
 
     layers[1, 81] = 50
-    beyond = extrapolation(fitted, Places(points[hidden] + (np.arange(100) == 5)[:, None] * 200, layers))
+    beyond = extrapolation(
+        fitted, Places(points[hidden] + (np.arange(100) == 5)[:, None] * 200, layers)
+    )
     assert beyond.unlike[[80, 81]].all() and beyond.unlike.sum() < 6
     assert np.flatnonzero(beyond.far).tolist() == [5]
 
@@ -138,8 +146,10 @@ def test_zeros_and_bounds_keep_their_share():
     values = np.clip(60 * (scores - np.median(scores)), 0, 50)
     prediction = AutomaticMap(0, 50).fit(Samples(points[:200], values[:200])).at(points[200:])
     assert prediction.quantile(0).min() == 0 and prediction.quantile(1).max() == 50
-    assert prediction.exceedance(0).mean() == pytest.approx(np.mean(values[200:] > 0), abs=0.06)
-    assert prediction.exceedance(49.99).mean() == pytest.approx(np.mean(values[200:] == 50), abs=0.06)
+    assert prediction.exceedance(0).mean() == pytest.approx(np.mean(values > 0), abs=0.06)
+    assert prediction.exceedance(49.99).mean() == pytest.approx(
+        np.mean(values[200:] == 50), abs=0.06
+    )
     with pytest.raises(InputError, match="minimum"):
         AutomaticMap(1).fit(Samples(points, values))
 
@@ -169,7 +179,9 @@ def test_tracks_map_no_worse_than_a_thinned_copy_and_are_validated_in_stretches(
     samples = Samples(points, waves(points / 2) + np.random.default_rng(0).normal(0, 0.05, 1200))
     grid = Grid.covering(0, 0, 100, 100, 4)
     whole, thinned = (AutomaticMap().fit(samples.subset(slice(None, None, k))) for k in (1, 20))
-    errors = [rmse(each.at(grid).mean().ravel(), waves(grid.centres() / 2)) for each in (whole, thinned)]
+    errors = [
+        rmse(each.at(grid).mean().ravel(), waves(grid.centres() / 2)) for each in (whole, thinned)
+    ]
     assert errors[0] < errors[1]
     assert 8 < validation(whole).stretch < 40 and validation(thinned).stretch == 0
 

@@ -88,3 +88,15 @@ def test_drillholes_give_layered_realizations():
     stack = simulate(fitted, grid, Ensemble(4)).stack()
     layers = np.sin(np.arange(30) + 0.5)[:, None, None]
     assert (stack - layers).std() == pytest.approx(0.2, abs=0.06)
+
+
+@pytest.mark.parametrize("kind", ["smooth", "nearly all censored"])
+def test_they_are_no_wider_than_the_map_however_little_or_much_is_in_doubt(kind):
+    points = surveyed(4, 28)[2].coordinates + 0.3
+    data = Data(Samples(points, np.sin(points[:, 0] / 9) + points[:, 1] / 20))
+    if kind != "smooth":
+        values = np.append(np.full(27, 0.25), 12)
+        data = Data(Samples(points, values), "Cd", np.append([-np.inf] * 27, 12), values.clip(0.5))
+    fitted = AutomaticMap().fit(data)
+    stack = simulate(fitted, GRID, Ensemble(160, snap=False)).stack()
+    assert np.mean(stack > fitted.at(GRID).quantile(0.97)) == pytest.approx(0.03, abs=0.02)
