@@ -80,7 +80,7 @@ class Coding:
     """Columns: the coordinates, with a root-mean-square radius of 1, then each covariate's.
 
     `used` numbers the covariates that vary among the samples, and `codes` holds their coding.
-    With `edges`, the last two columns are theirs.
+    With `edges`, the last column is theirs.
     """
 
     origin: np.ndarray
@@ -113,7 +113,7 @@ class Coding:
 
     @property
     def width(self) -> int:
-        return self.dimensions + sum(code.width for code in self.codes) + 2 * bool(self.edges)
+        return self.dimensions + sum(code.width for code in self.codes) + bool(self.edges)
 
     def span(self, covariate: int) -> np.ndarray:
         """The columns of one of `codes`."""
@@ -133,7 +133,7 @@ class Coding:
             coded = code.columns(np.where(known, covariates[k], 0.0))
             columns.append(np.where(known[:, None], coded, 0.0))
         if self.edges:
-            columns.append(self.edges.at(columns[0]))
+            columns.append(self.edges.at(columns[0])[:, None])
         return np.hstack(columns)
 
     def of_samples(self, data: Data) -> tuple[np.ndarray, np.ndarray]:

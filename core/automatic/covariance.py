@@ -72,8 +72,8 @@ class Family:
         self.structures = [self._structure(part, len(recipe.parts)) for part in recipe.parts]
         expected = math.log(0.1 / math.sqrt(max(len(present), 1)))
         self.drift_columns, self.drift = self._covariates(recipe.drift, expected, 1.5, "drift", 1.5)
-        for column in (coding.width - 2, coding.width - 1) if coding.edges else ():
-            self.drift_columns = np.append(self.drift_columns, column)
+        if coding.edges:
+            self.drift_columns = np.append(self.drift_columns, coding.width - 1)
             self.drift = np.append(self.drift, self._add(math.log(0.01), 2.0))
         gapped = [k for k in present if has_gaps[k] and recipe.has_covariates]
         self.gap_noise = {k: self._add(math.log(0.1), 2.0) for k in gapped}

@@ -20,10 +20,11 @@ _FEWEST, _PROBES = 800, 4000
 
 @dataclass(frozen=True, eq=False)
 class Edges:
-    """`steps` are log distances of rings: a complete one, a usual rim's, and the widest sampled."""
+    """The log distances of the ring of neighbours: a complete one, and that of a hole's rim."""
 
     tree: cKDTree
-    steps: np.ndarray
+    full: float
+    rim: float
 
     @classmethod
     def of(cls, places: np.ndarray) -> Edges | None:
@@ -38,17 +39,17 @@ class Edges:
         # The corner of a whole raster lies 0.43 above a complete ring.
         if full > tightest + 0.02 or along_lines or most < full + 0.5:
             return None
-        rim = min(np.quantile(logs[logs > full + 0.02], 0.8), most - 0.1)
-        return cls(tree, np.array([full, rim, most]))
+        return cls(tree, float(full), float(np.quantile(logs[logs > full + 0.02], 0.8)))
 
     def at(self, places: np.ndarray) -> np.ndarray:
-        """(places, 2): from 0 among samples to 1 on a rim, and from 0 there to 1 in a hole.
+        """0 among samples on all sides, 1 on a rim, and at most 2.
 
-        So the effect goes on beyond the rims only as far as lone samples in the holes show it.
+        Whatever hid the pixels is taken to be as far past its threshold in a hole as it is short
+        of it among the samples.
         """
         logs = np.empty(len(places))
         for first in range(0, len(places), 2**17):
             run = slice(first, first + 2**17)
             rings = self.tree.query(places[run], _RING, workers=thread_count())[0]
             logs[run] = np.log(np.maximum(rings.mean(axis=1), 1e-12))
-        return np.asarray(np.clip((logs[:, None] - self.steps[:-1]) / np.diff(self.steps), 0, 1))
+        return np.asarray(np.clip((logs - self.full) / (self.rim - self.full), 0, 2))

@@ -76,6 +76,8 @@ class Stack:
         optimism = np.array([each.freedom for each in members]) / len(survey.data)
         predicted = mixture(survey, members, held_out, alone, alone)
         weights = weigh(predicted, values, (lower, upper), optimism)
+        if survey.coding.edges:
+            weights = weights.evened()
         return cls(members, held_out, weights)
 
     @property

@@ -77,7 +77,7 @@ class Survey:
         if self.coding.edges:
             # Half of them at the holes, where alone their effect shows.
             rows = self.patches.search.tree.rows
-            rows = rows[self.coded[0][rows, -1] > 0.25]
+            rows = rows[self.coded[0][rows, -1] > 0.99]
             centres[::2] = rows[np.linspace(0, len(rows) - 1, len(centres[::2])).astype(int)]
         # One sample stands for each group, which keeps a block's likelihood exact.
         found = self.patches.of(self.patches.homes(self.places[centres]))

@@ -29,6 +29,12 @@ class Weights:
 
     quantiles: np.ndarray
     means: np.ndarray
+    sound: np.ndarray
+
+    def evened(self) -> Weights:
+        """For a raster's holes, of which leaving out single pixels says little."""
+        even = np.tile(self.sound / self.sound.sum(), (len(self.means), 1))
+        return Weights(even, even, self.sound)
 
 
 def weigh(
@@ -56,7 +62,7 @@ def weigh(
     squares = (means.T @ candidates.T - values[:, None]) ** 2
     crps *= 1 + blends @ optimism
     squares *= (1 + candidates @ optimism) ** 2
-    return Weights(_average(blends, crps), _average(candidates, squares))
+    return Weights(_average(blends, crps), _average(candidates, squares), sound)
 
 
 def _sound(
