@@ -1,6 +1,6 @@
 """A member's most probable parameters, by Newton steps on the average information.
 
-That matrix (Gilmour, Thompson and Cullis 1995) costs no more than the gradient, and its inverse
+That matrix costs no more than the gradient, and its inverse
 also says how uncertain the parameters are.
 """
 

@@ -1,6 +1,6 @@
 """One member's equations on a set of samples.
 
-A censored sample enters by expectation propagation (Rasmussen and Williams 2006, section 3.6): as
+A censored sample enters by expectation propagation: as
 a stand-in score with a noise of its own, both chosen so that the sample's posterior has the mean
 and variance of its left-out distribution cut to its interval.
 """
