@@ -27,6 +27,7 @@ from ..numbers import read_number
 from .canvas import save_as_shown, show_again, show_band, shown_band, uncover
 from .cell_plot import CellPlot, summary
 from .player import Player
+from .series_plot import SeriesPlot, series_summary
 from .stack import Cell, Stack
 
 
@@ -53,6 +54,7 @@ class RealizationBrowser(QgsDockWidget):
         self._tool = QgsMapToolEmitPoint(self._canvas)
         self._tool.setAction(self.inspect)
         self.plot, self.summary = CellPlot(), QLabel()
+        self.series, self.date = SeriesPlot(), QLabel()
         self._lay_out()
 
         self._offer_stacks()
@@ -76,6 +78,8 @@ class RealizationBrowser(QgsDockWidget):
         self.summary.setTextFormat(Qt.TextFormat.PlainText)
         self.summary.setTextInteractionFlags(Qt.TextInteractionFlag.TextSelectableByMouse)
         self._form = QFormLayout()
+        self.date.setTextFormat(Qt.TextFormat.PlainText)
+        self._form.addRow(tr("Date"), self.date)
         self._form.addRow(tr("Level"), self.level)
         self._form.addRow(tr("Cutoff"), self.cutoff)
         self.setWidget(QWidget())
@@ -85,9 +89,11 @@ class RealizationBrowser(QgsDockWidget):
         column.addLayout(self._form)
         column.addWidget(button)
         column.addWidget(self.plot, 1)
+        column.addWidget(self.series, 1)
         column.addWidget(self.summary)
         column.addStretch()
-        self.plot.setMaximumHeight(20 * self.fontMetrics().height())
+        for plot in (self.plot, self.series):
+            plot.setMaximumHeight(20 * self.fontMetrics().height())
 
     def shut_down(self) -> None:
         self._end()
@@ -159,9 +165,14 @@ class RealizationBrowser(QgsDockWidget):
         uncertain = stack is not None and stack.kind != tags.MAP
         self._show_row(self.level, stack is not None and stack.levels > 1)
         self._show_row(self.cutoff, uncertain and stack is not None and not stack.categories)
-        self.inspect.setEnabled(uncertain)
+        dated = stack is not None and bool(stack.dates)
+        self._show_row(self.date, dated)
+        self.inspect.setEnabled(uncertain or dated)
         self._name_level()
-        if uncertain:
+        if stack is not None and dated:
+            self.date.setText(stack.dates[item])
+            self._say(tr("Click a cell on the map to see it through time."))
+        elif uncertain:
             self._say(tr("Click a cell on the map to see its distribution."))
         elif stack is not None:
             self._say(tr("These bands are separate maps, so a cell has no distribution."))
@@ -180,6 +191,8 @@ class RealizationBrowser(QgsDockWidget):
             layer = self.layers.currentLayer()
             self._hidden += uncover(layer)
             show_band(layer, self.stack.band(self.player.item, self.level.value() - 1))
+            if self.stack.dates:
+                self.date.setText(self.stack.dates[self.player.item])
             self._show_cell()
 
     def _show_level(self) -> None:
@@ -218,8 +231,16 @@ class RealizationBrowser(QgsDockWidget):
             cutoff = read_number(self.cutoff.text())
         except InputError:  # half typed
             cutoff = None
-        self.plot.show_cell(self.stack, self.cell, self.player.item, cutoff)
-        self.summary.setText(summary(self.stack, self.cell, cutoff))
+        stack, item = self.stack, self.player.item
+        if stack.dates:  # the cutoff is no mark on an error or a probability
+            limit = None if "quantity" in stack.facts else cutoff
+            self.series.show_cell(stack, self.cell, item, limit)
+            self.summary.setText(series_summary(stack, self.cell, item))
+        else:
+            self.plot.show_cell(stack, self.cell, item, cutoff)
+            self.summary.setText(summary(stack, self.cell, cutoff))
+        self.plot.setVisible(not stack.dates)
+        self.series.setVisible(bool(stack.dates))
         layer, centre = self.layers.currentLayer(), QgsPointXY(*self.cell.centre)
         self._marker.setCenter(self._canvas.mapSettings().layerToMapCoordinates(layer, centre))
         self._marker.show()
@@ -227,6 +248,8 @@ class RealizationBrowser(QgsDockWidget):
     def _say(self, reason: str) -> None:
         self.cell = None
         self.plot.show_reason(reason)
+        self.plot.show()
+        self.series.hide()
         self.summary.clear()
         self._marker.hide()
 

@@ -51,6 +51,11 @@ class Stack:
     def categories(self) -> list[str]:
         return list(self.facts.get("categories", ()))
 
+    @property
+    def dates(self) -> list[str]:
+        """The names of the items, if they are maps through time."""
+        return list(self.facts.get("dates", ()))
+
     def band(self, item: int, level: int) -> int:
         """The band, from 1, of an item and a level that count from 0."""
         return item * self.levels + level + 1

@@ -1,0 +1,1 @@
+"""Maps through time, from stations that are read again and again."""
