@@ -15,6 +15,8 @@ from qgis.PyQt.QtWidgets import QApplication
 
 from indikrig.ui.browser import RealizationBrowser
 from support.desktop import choose, click, settle, until
+from support.layers import point_layer
+from support.wells import DATES, RESULTS, ROUND, WELL, WELLS
 
 PLACE = QgsPointXY(501_210, 5_600_840)
 
@@ -200,3 +202,23 @@ def test_another_programs_stack_and_its_removal(browse, iface, project, tmp_path
     project.removeMapLayer(layer)
     settle(0.4)
     assert browser.stack is None and not browser.player.isEnabled()
+
+
+def test_maps_through_time_show_their_date_and_a_cells_series(browse, iface, run):
+    dates = [str(DATES[k]) for k in ROUND]
+    wells = point_layer(WELLS[WELL], date=dates, nitrate=RESULTS[ROUND, WELL])
+    made = run(
+        "timemaps", INPUT=wells, FIELD="nitrate", TIME_FIELD="date", CUTOFF=50, CELL_SIZE=10,
+        UNIT="mg/L", OUTPUT="TEMPORARY_OUTPUT",
+    )  # fmt: skip
+    browser, layer = browse(made["OUTPUT"])
+    legend = layer.renderer().legendSymbologyItems()
+    browser.player.number.setValue(8)
+    assert browser.date.text() == str(DATES[7]) and layer.renderer().usesBands() == [8]
+    assert layer.renderer().legendSymbologyItems() == legend
+    place = QgsPointXY(500_605, 5_600_355)
+    click_map(iface, layer, place)
+    cell = until(lambda: browser.cell)
+    assert cell.values.tolist() == at(made["OUTPUT"], QgsPointXY(*cell.centre))
+    assert f"{DATES[7]}: {cell.values[7]:.4g}" in browser.summary.text()
+    assert browser.series.isVisible() and not browser.plot.isVisible()

@@ -19,9 +19,9 @@ ISO = [str(date) for date in DATES]
 PLACES = np.array([(WEST + x, SOUTH + 350) for x in (130, 330, 610)])
 
 
-def long_table(dates=ISO, **more):
+def long_table(dates=ISO, results=REPORTED, **more):
     names, when = [f"MW-{well}" for well in WELL], [dates[k] for k in ROUND]
-    layer = point_layer(WELLS[WELL], well=names, date=when, nitrate=REPORTED)
+    layer = point_layer(WELLS[WELL], well=names, date=when, nitrate=results)
     return {"INPUT": layer, "FIELD": "nitrate", "TIME_FIELD": "date", **GRID, **more}
 
 
@@ -145,6 +145,7 @@ def test_a_day_that_could_be_a_month_stops_until_the_order_is_given(run, tmp_pat
         ({"FIELDS": ["nitrate"]}, "one row for each reading"),
         ({"dates": ["2021-05-14"] * 12}, "of one date, 2021-05-14"),
         ({"dates": ISO[:6] * 2, "DUPLICATES": 5}, "repeat the place and the date"),
+        ({"results": ["<1", "<2"] * 167 + ["ND"]}, "beyond a detection limit"),
         ({"dates": range(12), "PERIOD": 2}, "plain numbers"),
         ({"TARGETS": [2021], "OUTPUT_POINTS": "memory:"}, "not of the same kind"),
     ],

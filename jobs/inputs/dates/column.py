@@ -33,13 +33,37 @@ def read_dates(column: SentField, order: str | None = None, like: Dates | None =
     if not texts:
         raise InputError("“{field}” is empty. Choose the field of the dates.", field=column.name)
     weights = np.array([counts[text] for text in texts])
-    dates = _as_numbers(column.name, texts, weights, like)
-    dates = dates or _as_calendar(column.name, texts, order, like)
+    whole = _with_lost_zeros(texts)
+    dates = _as_numbers(column.name, whole, weights, like)
+    dates = dates or _as_calendar(column.name, whole, order, like)
+    if like is None and not dates.is_calendar:
+        _account_for_numbers(dates)
     unread = [text for text, start in zip(texts, dates.starts) if np.isnan(start)]
     _account_for_unread(column.name, unread, sum(map(counts.__getitem__, unread)), weights.sum())
     starts = np.full(len(numbers), np.nan)
     starts[[numbers[text] for text in texts]] = dates.starts
     return Dates(dates.field, starts[of_row], dates.precision, dates.order, dates.form)
+
+
+def _with_lost_zeros(texts: Sequence[str]) -> Sequence[str]:
+    """Once taken for a number, the month 03.2020 has become 3.202."""
+    found = [re.fullmatch(r"([1-9]|1[0-2])\.(2|19\d{0,2}|20\d\d?)", text) for text in texts]
+    months = [each for each in found if each]
+    if len(months) < len(texts) or max(len(each[2]) for each in months) < 3:
+        return texts
+    return [f"{each[1]}.{each[2]:0<4}" for each in months]
+
+
+def _account_for_numbers(dates: Dates) -> None:
+    if np.nanmax(np.abs(dates.starts)) < _SERIALS[0]:
+        note("“{field}” is read as plain numbers, such as rounds.", field=dates.field)
+    else:
+        warn(
+            "“{field}” is read as plain numbers, up to {most:.12g}. If they are dates, write them "
+            "as 2024-03-31.",
+            field=dates.field,
+            most=float(np.nanmax(dates.starts)),
+        )
 
 
 def _as_numbers(

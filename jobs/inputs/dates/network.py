@@ -238,6 +238,11 @@ def _account_for_repeats(
 
 
 def _describe(readings: Readings, dates: Dates, field: str) -> None:
+    if (readings.lower < readings.upper).all():
+        raise InputError(
+            "Every result of “{field}” lies beyond a detection limit, so there is nothing to map.",
+            field=field,
+        )
     if readings.values.min() == readings.values.max():
         raise InputError(
             "“{field}” is constant: every sample is {value}, so there is nothing to map. "
