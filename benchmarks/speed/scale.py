@@ -13,7 +13,11 @@ import re
 import subprocess
 import sys
 import time
+from collections.abc import Iterator
+from concurrent.futures import ThreadPoolExecutor
+from contextlib import contextmanager
 from pathlib import Path
+from unittest.mock import patch
 
 import numpy as np
 from osgeo import gdal
@@ -30,6 +34,7 @@ from qgis.core import (
 SIDE = 10_000
 MODEL = "0.2 nug + 0.8 sph(1500, 750, azimuth=160)"
 SIMULATIONS = ("gaussiansimulation", "indicatorsimulation")
+SUMMARIES = ("OUTPUT_MEAN", "OUTPUT_PROBABILITY")
 REPEATS = 3
 
 
@@ -143,43 +148,89 @@ def growth(jobs: Jobs) -> None:
         jobs.row(f"{algorithm}: ten times the {what}", after / before, 12, "x", detail)
 
 
+def arithmetic_gain() -> float:
+    """Of two threads over one, in a loop that stays in the cache and releases the GIL."""
+
+    def loop(_: int) -> None:
+        values = np.linspace(0, 1, 2**15)
+        for _ in range(600):
+            np.cos(values, out=values)
+
+    times = []
+    for count in (1, 2):
+        start = time.perf_counter()
+        with ThreadPoolExecutor(count) as pool:
+            list(pool.map(loop, range(2)))
+        times.append(time.perf_counter() - start)
+    return times[0] / times[1]
+
+
 def threads(jobs: Jobs) -> None:
     for algorithm, points in {"kriging": 20_000, **dict.fromkeys(SIMULATIONS, 500)}.items():
-        parameters = jobs.parameters(algorithm, points, 1_000_000)
-        times = []
+        parameters = jobs.parameters(algorithm, points, 4e6 if algorithm == "kriging" else 1e6)
+        times, gains = [], []
         for count in ("1", "2"):
-            os.environ["INDIKRIG_THREADS"] = count
-            times.append(jobs.best(algorithm, parameters))
-        del os.environ["INDIKRIG_THREADS"]
-        detail = "{:.2f} s, then {:.2f} s".format(*times)
-        jobs.row(f"{algorithm}: two threads against one", times[0] / times[1], -1.7, "x", detail)
+            with variable("INDIKRIG_THREADS", count):
+                times.append(jobs.best(algorithm, parameters))
+            gains += [arithmetic_gain() for _ in range(REPEATS)]
+        gain = float(np.median(gains))
+        detail = "{:.2f} s, then {:.2f} s; plain arithmetic gains {:.2f}x".format(*times, gain)
+        case = f"{algorithm}: two threads against one"
+        jobs.row(case, times[0] / times[1], -0.9 * gain, "x", detail)
 
 
-def memory(jobs: Jobs) -> None:
-    budget = int(os.environ.get("INDIKRIG_MEMORY_MB") or 2048)
+@contextmanager
+def variable(name: str, value: object) -> Iterator[None]:
+    with patch.dict(os.environ, {name: str(value)}):
+        yield
 
-    def measure(case: str, algorithm: str, parameters: dict, *outputs: str) -> None:
-        new_worker()
-        seconds = jobs.seconds(algorithm, parameters, outputs)
-        jobs.row(case, worker_peak_megabytes(), budget, " MB", f"{seconds:.1f} s")
 
-    def cells(parameters: dict) -> str:
-        return "{0:,.0f} x {0:,.0f} cells".format(SIDE / parameters["CELL_SIZE"])
+def peak(jobs: Jobs, case: str, algorithm: str, parameters: dict, *outputs: str) -> None:
+    new_worker()
+    seconds, budget = jobs.seconds(algorithm, parameters, outputs), memory_budget()
+    if "CELL_SIZE" in parameters:
+        case += " {0:,.0f} x {0:,.0f} cells".format(SIDE / parameters["CELL_SIZE"])
+    jobs.row(f"{algorithm}: {case}", worker_peak_megabytes(), budget, " MB", f"{seconds:.1f} s")
 
+
+def memory_budget() -> int:
+    return int(os.environ.get("INDIKRIG_MEMORY_MB") or 2048)
+
+
+def million(jobs: Jobs, algorithms: tuple = ("kriging", "automaticmap")) -> None:
     points = 1_000_000 // jobs.divisor
-    fitted = jobs.parameters("kriging", points, 5000**2, MODEL=None)
-    case = f"{points:,} points fitted, and kriged to {cells(fitted)}"
-    measure(case, "kriging", fitted, "OUTPUT", "OUTPUT_VARIANCE")
-    stack, maps = str(jobs.folder / "stack.tif"), ("OUTPUT_MEAN", "OUTPUT_PROBABILITY")
+    for algorithm in algorithms:
+        fitted = jobs.parameters(algorithm, points, 5000**2, MODEL=None)
+        peak(jobs, f"{points:,} points fitted, to", algorithm, fitted, "OUTPUT", "OUTPUT_ERROR")
+
+
+def hundred(jobs: Jobs) -> None:
+    stack = str(jobs.folder / "stack.tif")
     for algorithm in SIMULATIONS:
         Path(stack).unlink(missing_ok=True)
         parameters = jobs.parameters(algorithm, 500, 4000**2, CUTOFF=1, OUTPUT=stack)
-        case = f"{algorithm}: 100 realizations of {cells(parameters)}, mean and probability"
-        measure(case, algorithm, parameters, *maps)
-    measure("riskmaps of those", "riskmaps", {"INPUT": stack}, *maps, "OUTPUT_QUANTILES")
+        peak(jobs, "100 realizations of", algorithm, parameters, *SUMMARIES)
+    peak(jobs, "of those", "riskmaps", {"INPUT": stack}, *SUMMARIES, "OUTPUT_QUANTILES")
     zonal = {"INPUT": stack, "ZONES": zones(), "OUTPUT": str(jobs.folder / "zones.gpkg")}
-    measure("zonalrisk of those, in 100 discs", "zonalrisk", zonal)
+    peak(jobs, "of those, in 100 discs", "zonalrisk", zonal)
     os.remove(stack)
+
+
+def national(jobs: Jobs) -> None:
+    parameters = jobs.parameters(SIMULATIONS[0], 500, 10_000**2, CUTOFF=1, REALIZATIONS=16)
+    peak(jobs, "16 realizations of", SIMULATIONS[0], parameters, "OUTPUT", *SUMMARIES)
+
+
+def memory(jobs: Jobs) -> None:
+    for case in (million, hundred, national):
+        case(jobs)
+
+
+def small_budget(jobs: Jobs) -> None:
+    with variable("INDIKRIG_MEMORY_MB", 512):
+        million(jobs, ("kriging",))
+        hundred(jobs)
+        national(jobs)
 
 
 def zones() -> QgsVectorLayer:
@@ -192,7 +243,8 @@ def zones() -> QgsVectorLayer:
     return layer
 
 
-PARTS = {each.__name__: each for each in (small_jobs, whole_jobs, growth, threads, memory)}
+USUAL = (small_jobs, whole_jobs, growth, threads, memory, small_budget)
+PARTS = {each.__name__: each for each in (*USUAL, million, hundred, national)}
 
 
 def main(folder: str, divisor: str, *parts: str) -> int:
@@ -208,7 +260,7 @@ def main(folder: str, divisor: str, *parts: str) -> int:
     jobs = Jobs(Path(folder), int(divisor))
     print("| Case | Measured | Must be | |\n|---|---|---|---|")
     jobs.row("Loading the plugin", loading, 0.2, " s")
-    for name in parts or PARTS:
+    for name in parts or [each.__name__ for each in USUAL]:
         PARTS[name](jobs)
     plugin.unload()
     application.exitQgis()

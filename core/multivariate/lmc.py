@@ -18,9 +18,10 @@ from ..models.coregionalization import Coregionalization, JointModel
 from ..search import Neighbourhood
 from ..secondary.heterotopic import pool
 from ..simulation.ensemble import Ensemble
-from ..simulation.pipeline import Block, Group, read_state
+from ..simulation.pipeline import Block, Group
 from ..simulation.random import Stream, random_numbers, stream_keys
 from ..simulation.sequential import SequentialSimulation
+from ..simulation.states import read_state
 from ..solver.cokriging import MAX_EQUATIONS, cosolve, require_solvable
 from ..solver.stability import stable_joint
 from .joint import JointSimulation, Variable

@@ -36,13 +36,21 @@ def draw_direct(
         for chunk in range(classes.shape[1]):
             for j in range(capacity):
                 store(nearby, (j,), load(classes, (ids[i, j], chunk)))
-            for k in range(thresholds):
-                model, limit = np.uint64(chosen[k]), like(cdf, k)
-                total = like(cdf, prior_parts[batch, k, lane])
+            # Three sums at once do not wait for each other.
+            for a in range(0, thresholds, 3):
+                b, c = min(a + 1, thresholds - 1), min(a + 2, thresholds - 1)
+                sum_a = like(cdf, prior_parts[batch, a, lane])
+                sum_b = like(cdf, prior_parts[batch, b, lane])
+                sum_c = like(cdf, prior_parts[batch, c, lane])
+                of_a, of_b, of_c = np.uint64(chosen[a]), np.uint64(chosen[b]), np.uint64(chosen[c])
                 for j in range(capacity):
-                    below = load(nearby, (j,)) <= limit
-                    total = where(below, total + weights[batch, model, j, lane], total)
-                store(cdf, (k,), total)
+                    near = load(nearby, (j,))
+                    sum_a = where(near <= a, sum_a + weights[batch, of_a, j, lane], sum_a)
+                    sum_b = where(near <= b, sum_b + weights[batch, of_b, j, lane], sum_b)
+                    sum_c = where(near <= c, sum_c + weights[batch, of_c, j, lane], sum_c)
+                store(cdf, (a,), sum_a)
+                store(cdf, (b,), sum_b)
+                store(cdf, (c,), sum_c)
             correct_order(cdf, upward, tally, load(counted, (chunk,)))
             store(classes, (rows[i], chunk), _class_of(cdf, load(uniforms, (i, chunk))))
 

@@ -23,9 +23,10 @@ from .conditioning import AboutKrigedMean
 from .ensemble import Ensemble, Marginal, Simulation
 from .lu import LuSimulation
 from .marginals import Bootstrapped, NormalScores, Standardised
-from .pipeline import Block, Group, read_state
+from .pipeline import Block, Group
 from .random import Stream, random_numbers, stream_keys
 from .sequential import SequentialSimulation
+from .states import read_state
 from .tiles import Window, narrowed
 
 
@@ -167,9 +168,27 @@ def _draw_scores(
     deviations: np.ndarray,
     noise: np.ndarray,
 ) -> None:
+    chunks = field.shape[1]
     for i in range(len(rows)):
-        batch, lane = i // LANES, i % LANES
-        for chunk in range(field.shape[1]):
+        batch, lane, first = i // LANES, i % LANES, 0
+        # Four sums at once share each neighbour's id and weight, and do not wait for each other.
+        while chunks - first > 1:
+            a, b, c, d = first, first + 1, min(first + 2, chunks - 1), min(first + 3, chunks - 1)
+            spread = deviations[batch, lane]
+            sum_a, sum_b = load(noise, (i, a)) * spread, load(noise, (i, b)) * spread
+            sum_c, sum_d = load(noise, (i, c)) * spread, load(noise, (i, d)) * spread
+            for j in range(ids.shape[1]):
+                near, weight = ids[i, j], weights[batch, j, lane]
+                sum_a += load(field, (near, a)) * weight
+                sum_b += load(field, (near, b)) * weight
+                sum_c += load(field, (near, c)) * weight
+                sum_d += load(field, (near, d)) * weight
+            store(field, (rows[i], a), sum_a)
+            store(field, (rows[i], b), sum_b)
+            store(field, (rows[i], c), sum_c)
+            store(field, (rows[i], d), sum_d)
+            first += 4
+        for chunk in range(first, chunks):
             total = load(noise, (i, chunk)) * deviations[batch, lane]
             for j in range(ids.shape[1]):
                 total += load(field, (ids[i, j], chunk)) * weights[batch, j, lane]

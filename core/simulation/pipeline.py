@@ -14,7 +14,6 @@ from typing import Any, Callable, NamedTuple, Protocol
 
 import numpy as np
 
-from ..compiled import lean_kernel
 from ..kriging import OrderCorrections
 from ..lanes import LANES, batches_for
 from ..models import Model
@@ -126,15 +125,3 @@ def _steps(legs: Sequence[Leg], groups: int, capacity: int) -> Iterator[_Step]:
             drawn = [Event() for _ in range(groups)]
             yield _Step(leg, leg.cells[first : first + size], ready, drawn)
             ready = drawn
-
-
-@lean_kernel
-def read_state(state: np.ndarray, first: int, values: np.ndarray) -> None:
-    """Copy the cells of a state (ids, chunks, LANES) to values (some, cells), within one chunk."""
-    count, cells = values.shape
-    chunk, samples = np.uint64(first // LANES), np.uint64(len(state) - cells)
-    for start in range(0, cells, 32):
-        for r in range(count):
-            lane = np.uint64(first % LANES + r)
-            for cell in range(np.uint64(start), np.uint64(min(start + 32, cells))):
-                values[r, cell] = state[samples + cell, chunk, lane]

@@ -124,7 +124,7 @@ class SequentialSimulation(Simulation):
         size = min(self.batch_size, unit * min(fitting, -(-len(wanted) // (unit * batches))))
         shares = [
             [(tile, piece) for piece in _split(batch, piece_sizes(cells)[0])]
-            for tile in self.tiles
+            for tile in range(len(self.tiles))  # by number, since the scheduler lacks our classes
             for batch in _split(wanted, size)
         ]
         if not self.tiled:
@@ -137,9 +137,9 @@ class SequentialSimulation(Simulation):
                 self._count(corrections)
                 yield part
 
-    def _simulate_share(self, pieces: list[tuple[Tile, range]]) -> list[_Piece]:
+    def _simulate_share(self, pieces: list[tuple[int, range]]) -> list[_Piece]:
         """Runs on a worker's own copy of the simulation."""
-        tile, batch = pieces[0][0], range(pieces[0][1].start, pieces[-1][1].stop)
+        tile, batch = self.tiles[pieces[0][0]], range(pieces[0][1].start, pieces[-1][1].stop)
         out = np.empty((len(batch), *tile.of(self.grid).shape), np.float32)
         self.corrections, self.done, self.total = None, 0, out.size
         for _ in self._batch(tile, batch, {}, out):
