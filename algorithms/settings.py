@@ -11,12 +11,13 @@ from qgis.core import QgsApplication, QgsNetworkAccessManager, QgsSettings
 from qgis.PyQt.QtCore import QUrl
 from qgis.PyQt.QtNetwork import QNetworkProxy, QNetworkProxyFactory, QNetworkProxyQuery
 
-from ..engine.settings import DEFAULT_MEMORY_MB, Settings
+from ..engine.settings import COMPRESSIONS, DEFAULT_MEMORY_MB, Settings
 
 INTERPRETER = "INDIKRIG_PYTHON"
 THREADS = "INDIKRIG_THREADS"
 MEMORY_MB = "INDIKRIG_MEMORY_MB"
 SCHEDULER = "INDIKRIG_SCHEDULER"
+COMPRESSION = "INDIKRIG_COMPRESSION"  # stored as its number among the choices
 
 
 def engine_settings() -> Settings:
@@ -26,6 +27,7 @@ def engine_settings() -> Settings:
         threads=_stored(THREADS, 0),
         memory_mb=_stored(MEMORY_MB, DEFAULT_MEMORY_MB),
         scheduler=_stored(SCHEDULER, "").strip(),
+        compression=dict(enumerate(COMPRESSIONS)).get(_stored(COMPRESSION, 0), COMPRESSIONS[0]),
     )
 
 

@@ -7,6 +7,7 @@ from dataclasses import dataclass, field
 from pathlib import Path
 
 DEFAULT_MEMORY_MB = 2048
+COMPRESSIONS = ("none", "lossless", "cloud")
 _KERNELS = "kernels"
 
 
@@ -19,6 +20,7 @@ class Settings:
     threads: int = 0  # 0 means every core
     memory_mb: int = DEFAULT_MEMORY_MB
     scheduler: str = ""  # a Dask scheduler's address; without one, jobs run on this computer
+    compression: str = COMPRESSIONS[0]  # of the rasters that jobs write
     proxy: str = field(default="", repr=False)  # the URL of the proxy for downloads, with its login
     proxy_exceptions: tuple[str, ...] = ()  # hosts that are reached without it
     certificates: str = field(default="", repr=False)  # the authorities that QGIS trusts, as PEM
@@ -54,4 +56,7 @@ class Settings:
             del variables["INDIKRIG_THREADS"]
         if scheduler := os.environ.get("INDIKRIG_SCHEDULER") or self.scheduler:
             variables["INDIKRIG_SCHEDULER"] = scheduler
+        compression = os.environ.get("INDIKRIG_COMPRESSION") or self.compression
+        if compression != COMPRESSIONS[0]:
+            variables["INDIKRIG_COMPRESSION"] = compression
         return {**variables, "INDIKRIG_CACHE": str(self.cache_folder)}

@@ -7,7 +7,7 @@ from __future__ import annotations
 
 from qgis.core import QgsProcessingProvider
 
-from ..algorithms.settings import INTERPRETER, MEMORY_MB, SCHEDULER, THREADS
+from ..algorithms.settings import COMPRESSION, INTERPRETER, MEMORY_MB, SCHEDULER, THREADS
 from ..core.messages import tr
 from ..engine.settings import DEFAULT_MEMORY_MB
 
@@ -24,8 +24,15 @@ def show_settings(provider: QgsProcessingProvider) -> None:
         (MEMORY_MB, tr("Memory budget in MB"), DEFAULT_MEMORY_MB, Setting.INT, _check_memory),
         (SCHEDULER, tr("Dask scheduler (empty: this computer)"), "", Setting.STRING, None),
     ]
-    for name, label, default, kind, check in rows:
-        setting = Setting(provider.name(), name, label, default, valuetype=kind, validator=check)
+    settings = [
+        Setting(provider.name(), name, label, default, valuetype=kind, validator=check)
+        for name, label, default, kind, check in rows
+    ]
+    choices = [tr("None (fastest)"), tr("Lossless"), tr("Cloud optimized (lossless)")]
+    chooser = {"valuetype": Setting.SELECTION, "options": choices}
+    label = tr("Compression of rasters")
+    settings.append(Setting(provider.name(), COMPRESSION, label, choices[0], **chooser))
+    for setting in settings:
         setting.read()
         ProcessingConfig.addSetting(setting)
 
@@ -33,7 +40,7 @@ def show_settings(provider: QgsProcessingProvider) -> None:
 def hide_settings() -> None:
     from processing.core.ProcessingConfig import ProcessingConfig
 
-    for name in (INTERPRETER, THREADS, MEMORY_MB, SCHEDULER):
+    for name in (INTERPRETER, THREADS, MEMORY_MB, SCHEDULER, COMPRESSION):
         ProcessingConfig.settings.pop(name, None)
 
 

@@ -4,24 +4,27 @@ from __future__ import annotations
 
 from collections.abc import Iterable
 from dataclasses import replace
+from functools import partial
 from typing import Any, Callable
 
 import numpy as np
 
-from ...core.grid import Grid
 from ...core.kriging.categories import CategoryProbabilities
 from ...core.messages import tr
+from ...core.simulation.ensemble import Part
 from ..inputs.shapes import Points
 from ..inputs.site import Site
 from ..inputs.survey import Survey
 from ..tags import CLASSES
 from . import styles
+from .ensembles import write_ensemble
 from .job import Outputs
-from .maps import Gaps, write_estimated, write_maps
+from .maps import Gaps, write_estimated
 from .rasters import Layer
 from .uncertainty import realization_layer
 
 _PICTURED_CLASSES = 7
+_SIMULATED = "OUTPUT_CLASS_PROBABILITIES"
 
 
 def write_class_probabilities(
@@ -57,27 +60,26 @@ def write_class_probabilities(
 
 
 def write_class_realizations(
-    outputs: Outputs, batches: Iterable[np.ndarray], count: int, data: Survey, site: Site
+    outputs: Outputs, batches: Iterable[np.ndarray | Part], count: int, data: Survey, site: Site
 ) -> None:
-    """Fill OUTPUT and `parts.class_outputs()` from batches (r, *grid.shape) of class codes."""
+    """Fill OUTPUT and `parts.class_outputs()` from parts or whole batches of class codes."""
     _introduce(outputs, data)
     layer = replace(realization_layer(data.field, count), style=styles.classes(data.categories))
-    tallies = np.zeros((len(data.categories), *site.grid.shape), np.uint16)
-    with outputs.raster("OUTPUT", site, layer) as stack:
-        first = 0
-        for batch in batches:
-            stack.write_items(first, batch)
-            first += len(batch)
-            for code, tally in enumerate(tallies, 1):
-                tally += (batch == code).sum(axis=0, dtype=np.uint16)
+    tally = partial(_Counts, len(data.categories))
+    write_ensemble(outputs, site, batches, "OUTPUT", layer, _layers(data, _SIMULATED), tally)
 
-    name = "OUTPUT_CLASS_PROBABILITIES"
 
-    def compute(rows: slice, strip: Grid) -> dict[str, Any]:
-        counts = tallies[..., rows, :]
-        return _summaries(np.where(counts.any(axis=0), counts / count, np.nan), name)
+class _Counts:
+    def __init__(self, classes: int, shape: tuple[int, ...]) -> None:
+        self.counts = np.zeros((classes, *shape), np.uint16)
 
-    write_maps(outputs, site, _layers(data, name), compute)
+    def add(self, batch: np.ndarray) -> None:
+        for code, counts in enumerate(self.counts, 1):
+            counts += (batch == code).sum(axis=0, dtype=np.uint16)
+
+    def maps(self, rows: slice, count: int) -> dict[str, Any]:
+        counts = self.counts[..., rows, :]
+        return _summaries(np.where(counts.any(axis=0), counts / count, np.nan), _SIMULATED)
 
 
 def _layers(data: Survey, stack: str) -> dict[str, Layer]:

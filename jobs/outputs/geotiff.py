@@ -13,9 +13,11 @@ from typing import Any
 
 import numpy as np
 import rasterio
-from rasterio.enums import ColorInterp
+import rasterio.shutil
+from rasterio.enums import ColorInterp, Resampling
 from rasterio.windows import Window
 
+from ...core.messages import InputError, note
 from ...core.threads import thread_count
 from ..inputs.datasets import GDAL_ERRORS, open_dataset
 from ..inputs.site import Site, transform_of
@@ -24,23 +26,62 @@ from ..tags import to_tags
 _BLOCK_BYTES = 2**18
 _SUMMED_VALUES = 2**17  # at a time: their copy in double precision then stays in the cache
 _CLASSIC_TIFF_BYTES = 3.5e9
+COMPRESSIONS = NONE, LOSSLESS, CLOUD = "none", "lossless", "cloud"
+# Every GDAL reads Deflate. Its higher levels gain little on floating-point values.
+_DEFLATE = {"compress": "deflate", "predictor": 3, "zlevel": 1}
+# Low, so that reading a few rows of all bands takes little that is not needed.
+_LOW_TILES = {"tiled": True, "blockxsize": 256, "blockysize": 16}
+_CLOUD_TILE = 512
+_LARGE_SIDE = 2048
+_MOST_BANDS_WITH_OVERVIEWS = 16
+
+
+def chosen_compression() -> str:
+    chosen = os.environ.get("INDIKRIG_COMPRESSION", "").strip().lower() or NONE
+    if chosen not in COMPRESSIONS:
+        raise InputError(
+            "{name} must be one of {choices}, not “{text}”.",
+            name="INDIKRIG_COMPRESSION",
+            choices=", ".join(COMPRESSIONS),
+            text=chosen,
+        )
+    return chosen
 
 
 class GeoTiff:
-    """Uncompressed and band by band: simulated values hardly compress, and bands read fast."""
+    """Band by band, since bands then read fast. `in_tiles` suits blocks that are not whole rows.
 
-    def __init__(self, path: str, site: Site, band_names: Sequence[str]) -> None:
+    Without a `compression` it is a working file, and gets no overviews either.
+    """
+
+    def __init__(
+        self,
+        path: str,
+        site: Site,
+        band_names: Sequence[str],
+        compression: str | None = None,
+        in_tiles: bool = False,
+    ) -> None:
         grid = site.grid
-        self._path, self._names = path, band_names
+        self._final, self._names, self._compression = path, band_names, compression
+        self._path = path + "-" if compression == CLOUD else path
         self._cells = grid.rows * grid.columns
         self._bytes = 4 * self._cells * len(band_names)
         # Per band: count, mean, sum of squared deviations, minimum, maximum.
         self._statistics = np.tile([0, 0, 0, np.inf, -np.inf], (len(band_names), 1))
+        strips = {"blockysize": min(max(_BLOCK_BYTES // (4 * grid.columns), 1), grid.rows, 64)}
+        self._factors = self._overview_factors(max(grid.rows, grid.columns))
+        overviews = 4 / 3 if self._factors else 1
+        self._layout = {
+            "driver": "GTiff",
+            "interleave": "band",
+            "photometric": "miniswhite",  # with "minisblack", GDAL insists on a grey band
+            "bigtiff": "yes" if self._bytes * overviews > _CLASSIC_TIFF_BYTES else "no",
+        }
         with self._writing():
             self._dataset = open_dataset(
-                path,
+                self._path,
                 "w",
-                driver="GTiff",
                 width=grid.columns,
                 height=grid.rows,
                 count=len(band_names),
@@ -48,14 +89,19 @@ class GeoTiff:
                 nodata=math.nan,
                 crs=site.crs,
                 transform=transform_of(grid),
-                interleave="band",
-                photometric="miniswhite",  # with "minisblack", GDAL insists on a grey band
-                blockysize=min(max(_BLOCK_BYTES // (4 * grid.columns), 1), grid.rows, 64),
-                bigtiff="yes" if self._bytes > _CLASSIC_TIFF_BYTES else "no",
+                **self._layout,
+                **(_LOW_TILES if in_tiles else strips),
+                **(_deflated() if compression == LOSSLESS else {}),
             )
             self._dataset.colorinterp = [ColorInterp.undefined] * len(band_names)
 
-    def write(self, block: np.ndarray, first_band: int, first_row: int) -> None:
+    def _overview_factors(self, side: int) -> list[int]:
+        large = side > _LARGE_SIDE and len(self._names) <= _MOST_BANDS_WITH_OVERVIEWS
+        if self._compression != CLOUD and not (self._compression and large):
+            return []
+        return [2**k for k in range(1, ((side - 1) // _CLOUD_TILE).bit_length() + 1)]
+
+    def write(self, block: np.ndarray, first_band: int, top: int, left: int = 0) -> None:
         """Write a float32 block (bands, rows, columns). Bands count from 0."""
         bands, rows, columns = block.shape
         indexes = list(range(first_band + 1, first_band + bands + 1))
@@ -63,7 +109,7 @@ class GeoTiff:
             gathered = helper.submit(self._gather_statistics, block, first_band)
             if thread_count() == 1:
                 gathered.result()
-            self._dataset.write(block, indexes, window=Window(0, first_row, columns, rows))
+            self._dataset.write(block, indexes, window=Window(left, top, columns, rows))
             gathered.result()
         # GDAL can go on for hours without a word about blocks that it could not store.
         if not shutil.disk_usage(os.path.dirname(os.path.abspath(self._path))).free:
@@ -82,11 +128,32 @@ class GeoTiff:
             for band, name in enumerate(self._names):
                 self._dataset.set_band_description(band + 1, name)
                 self._dataset.update_tags(band + 1, **self._statistics_tags(band))
+            if self._factors:
+                # The nearest value keeps classes whole, and realizations as rough as they are.
+                self._dataset.build_overviews(self._factors, Resampling.nearest)
             self._dataset.close()
-            # GDAL only logs what goes wrong while it closes a file.
-            with rasterio.open(self._path) as written:
-                described = written.descriptions[-1] is not None
-        if not described or os.path.getsize(self._path) < self._bytes:
+            self._verify(self._path, 0 if self._compression == LOSSLESS else self._bytes)
+            if self._compression == CLOUD:
+                self._optimise()
+
+    def _optimise(self) -> None:
+        """GDAL's own COG driver would mix the bands, so that drawing one meant fetching all."""
+        if self._bytes > 2**28:
+            note(
+                "Compressing {size:,.0f} MB of raster. This takes a while.", size=self._bytes / 1e6
+            )
+        tiles = {"tiled": True, "blockxsize": _CLOUD_TILE, "blockysize": _CLOUD_TILE}
+        options = {**self._layout, **tiles, **_deflated(), "copy_src_overviews": True}
+        rasterio.shutil.copy(self._path, self._final, **options)
+        self._verify(self._final, 0)
+        os.remove(self._path)
+
+    def _verify(self, path: str, least_bytes: int) -> None:
+        """GDAL only logs what goes wrong while it closes a file."""
+        with open_dataset(path) as written:
+            described = written.descriptions[-1] is not None
+            written.read(written.count, window=Window(written.width - 1, written.height - 1, 1, 1))
+        if not described or os.path.getsize(path) < least_bytes:
             raise self._disk_full()
 
     def extremes(self) -> np.ndarray:
@@ -97,7 +164,7 @@ class GeoTiff:
         self._dataset.close()
 
     def _disk_full(self) -> OSError:
-        return OSError(errno.ENOSPC, os.strerror(errno.ENOSPC), os.path.basename(self._path))
+        return OSError(errno.ENOSPC, os.strerror(errno.ENOSPC), os.path.basename(self._final))
 
     def _statistics_tags(self, band: int) -> dict[str, float]:
         count, mean, squares, low, high = self._statistics[band].tolist()
@@ -113,7 +180,11 @@ class GeoTiff:
         except GDAL_ERRORS as error:
             # GDAL keeps no errno. The folder was writable a moment ago, so it has likely filled.
             cause = str(error.__cause__ or error)
-            raise OSError(errno.ENOSPC, cause, os.path.basename(self._path)) from error
+            raise OSError(errno.ENOSPC, cause, os.path.basename(self._final)) from error
+
+
+def _deflated() -> dict[str, Any]:
+    return {**_DEFLATE, "num_threads": thread_count()}
 
 
 def _accumulate(statistics: np.ndarray, values: np.ndarray) -> None:

@@ -16,11 +16,12 @@ from rasterio.windows import Window
 
 from ...core.grid import Grid
 from ...core.messages import tr
+from ...core.simulation.ensemble import Part
 from ..inputs.datasets import open_dataset
 from ..inputs.site import Site, transform_of
 from ..report.picture import Picture
 from ..tags import MAP, VERSION
-from .geotiff import GeoTiff
+from .geotiff import GeoTiff, chosen_compression
 from .styles import VALUES, Stop, Style, raster_qml
 
 _PREVIEW_SIDE = 500
@@ -76,18 +77,16 @@ class RasterWriter:
         self._stride = len(self._names) * grid.rows * grid.columns // _TYPICAL_VALUES + 1
         while math.gcd(self._stride, grid.columns) > 1:  # or some columns would never be met
             self._stride += 1
-        self._file = None
-        if path:
-            self._file = GeoTiff(path + "~" if site.delivery else path, site, self._names)
+        self._compression = chosen_compression()
+        self._file: GeoTiff | None = None
 
     def write_rows(self, rows: slice, values: np.ndarray) -> None:
         """Write these rows of all the items."""
-        start, stop, _ = rows.indices(self.site.grid.rows)
-        self._write(values, 0, start, stop - start)
+        self.write_part(Part(0, rows, slice(None), values))
 
     def write_items(self, first: int, values: np.ndarray) -> None:
         """Write whole items, from number `first` (counted from 0) on."""
-        self._write(values, first, 0, self.site.grid.rows)
+        self.write_part(Part(first, slice(None), slice(None), values))
 
     @cached_property
     def stops(self) -> list[Stop]:
@@ -114,7 +113,7 @@ class RasterWriter:
         unit = self.layer.style.unit(self._unit)
         self._file.finish(facts, unit)
         if self.site.delivery is not None:
-            self._file = GeoTiff(self.path, self.site.delivery, self._names)
+            self._file = GeoTiff(self.path, self.site.delivery, self._names, self._compression)
             _resample(self.path + "~", self._file, self.site.delivery)
             self._file.finish(facts, unit)
             os.remove(self.path + "~")
@@ -126,19 +125,30 @@ class RasterWriter:
         if self._file is not None:
             self._file.close()
 
-    def _write(self, values: np.ndarray, first: int, top: int, height: int) -> None:
-        block = np.ascontiguousarray(values, np.float32)
-        block = block.reshape(-1, self._levels, height, self.site.grid.columns)
+    def write_part(self, part: Part) -> None:
+        grid, first, step = self.site.grid, part.first, self._step
+        top, bottom, _ = part.rows.indices(grid.rows)
+        left, right, _ = part.columns.indices(grid.columns)
+        block = np.ascontiguousarray(part.values, np.float32)
+        block = block.reshape(-1, self._levels, bottom - top, right - left)
         self._typical.append(block.reshape(-1)[:: self._stride].copy())
         for item, preview in self.previews.items():
             if first <= item < first + len(block):
-                thinned = block[item - first, self.level, -top % self._step :: self._step]
-                start = math.ceil(top / self._step)
-                preview[start : start + len(thinned)] = thinned[:, :: self._step]
-                if top <= self.row < top + height:
-                    self.sections[item][:] = block[item - first, :, self.row - top, :: self._step]
+                thinned = block[item - first, :, :, -left % step :: step]
+                rows = slice(math.ceil(top / step), math.ceil(bottom / step))
+                columns = slice(math.ceil(left / step), math.ceil(right / step))
+                preview[rows, columns] = thinned[self.level, -top % step :: step]
+                if top <= self.row < bottom:
+                    self.sections[item][:, columns] = thinned[:, self.row - top]
+        if self.path and self._file is None:
+            working = self.site.delivery is not None
+            path, compression = (
+                (self.path + "~", None) if working else (self.path, self._compression)
+            )
+            in_tiles = right - left < grid.columns
+            self._file = GeoTiff(path, self.site, self._names, compression, in_tiles)
         if self._file is not None:
-            self._file.write(block.reshape(-1, *block.shape[2:]), first * self._levels, top)
+            self._file.write(block.reshape(-1, *block.shape[2:]), first * self._levels, top, left)
 
 
 def _level_height(grid: Grid, level: int) -> float:

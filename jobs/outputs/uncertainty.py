@@ -3,6 +3,7 @@
 from __future__ import annotations
 
 from collections.abc import Iterable
+from functools import partial
 from typing import Any, Callable
 
 import numpy as np
@@ -11,14 +12,16 @@ from ...core.distributions import Histogram, LocalDistributions, exceeds
 from ...core.grid import Grid
 from ...core.messages import tr
 from ...core.methods.predictions import cdf_of
+from ...core.simulation.ensemble import Part
 from ...core.validation import Prediction
 from ..inputs.shapes import Points
 from ..inputs.site import Site
 from ..inputs.survey import Survey
 from ..tags import DISTRIBUTION, REALIZATIONS
+from .ensembles import write_ensemble
 from .job import Outputs
 from .legends import amount
-from .maps import Gaps, write_estimated, write_maps
+from .maps import Gaps, write_estimated
 from .rasters import Layer
 from .styles import PROBABILITY, VALUES
 
@@ -82,41 +85,39 @@ def write_distributions(
 
 def write_realizations(
     outputs: Outputs,
-    batches: Iterable[np.ndarray],
+    batches: Iterable[np.ndarray | Part],
     count: int,
     variable: Survey | str,
     site: Site,
     cutoff: float | None = None,
     name: str = "OUTPUT",
 ) -> None:
-    """Fill `parts.realization_outputs()` from `count` realizations in batches (r, *grid.shape)."""
+    """Fill `parts.realization_outputs()` from `count` realizations: parts, or whole batches."""
     field = _introduce(outputs, variable, cutoff)
-    shape = site.grid.shape
-    above = np.zeros(shape, np.uint16) if outputs.wants("OUTPUT_PROBABILITY") else None
-    total = np.zeros(shape) if outputs.wants("OUTPUT_MEAN") else None
-    missing = np.zeros(shape, bool)
-    with outputs.raster(name, site, realization_layer(field, count)) as stack:
-        first = 0
-        for batch in batches:
-            stack.write_items(first, batch)
-            first += len(batch)
-            for values in batch if above is not None or total is not None else ():
-                missing |= np.isnan(values)
-                if above is not None and cutoff is not None:
-                    above += exceeds(values, cutoff)
-                if total is not None:
-                    total += values
-
-    def compute(rows: slice, strip: Grid) -> dict[str, Any]:
-        sums = {"OUTPUT_PROBABILITY": above, "OUTPUT_MEAN": total}
-        return {
-            output: np.where(missing[..., rows, :], np.nan, summed[..., rows, :] / count)
-            for output, summed in sums.items()
-            if summed is not None
-        }
-
     layers = risk_layers(field, cutoff, outputs.unit)
-    write_maps(outputs, site, layers, compute, site.grid.strips(2**20))
+    tally = partial(_Sums, [output for output in layers if outputs.wants(output)], cutoff)
+    write_ensemble(outputs, site, batches, name, realization_layer(field, count), layers, tally)
+
+
+class _Sums:
+    """A cell that lacks a value in any realization has none in the maps."""
+
+    def __init__(self, wanted: list[str], cutoff: float | None, shape: tuple[int, ...]) -> None:
+        self.cutoff, self.missing = cutoff or 0.0, np.zeros(shape, bool)
+        kinds = {"OUTPUT_PROBABILITY": np.uint16, "OUTPUT_MEAN": float}
+        self.sums = {output: np.zeros(shape, kinds[output]) for output in wanted}
+
+    def add(self, batch: np.ndarray) -> None:
+        for values in batch:
+            self.missing |= np.isnan(values)
+            for output, total in self.sums.items():
+                total += values if output == "OUTPUT_MEAN" else exceeds(values, self.cutoff)
+
+    def maps(self, rows: slice, count: int) -> dict[str, Any]:
+        return {
+            output: np.where(self.missing[..., rows, :], np.nan, total[..., rows, :] / count)
+            for output, total in self.sums.items()
+        }
 
 
 def realization_layer(field: str, count: int) -> Layer:

@@ -18,8 +18,11 @@ from ..arguments import (
     SimulationOptions,
     TailOptions,
 )
+from ..arguments.boundaries import BoundaryOptions
+from ..inputs.boundaries import read_boundaries, within_boundaries
 from ..outputs import Outputs, job, write_realizations
 from ..report.variograms.direct import report_variogram
+from .shared.bounded_gaussian import BoundedGaussian
 from .shared.cosimulation import SecondaryOptions, read_cosimulation
 
 
@@ -37,15 +40,26 @@ def run(
     grid: GridOptions,
     search: SearchOptions,
     tails: TailOptions,
+    boundaries: BoundaryOptions,
     options: SecondaryOptions,
 ) -> None:
     ensemble = inputs.read_ensemble(simulation, outputs)
     if options.correlation is not None and not options.secondary:
         warn("CORRELATION plays no part without a secondary raster (SECONDARY).")
     usable = inputs.covered_by(options.secondary)
+    usable = usable if samples is None else within_boundaries(boundaries, samples, usable)
     data = None if samples is None else inputs.read_samples(samples, grid, usable=usable)
     neighbourhood = inputs.read_search(search, data)
     site = inputs.read_grid(grid, data, outputs, bands=ensemble.count)
+    if boundaries.given:
+        places = None if data is None else data.samples.coordinates
+        within = read_boundaries(boundaries, site.crs, places, site)
+        site = within.masked(site, places)
+        shared = outputs, within, site, model, neighbourhood, tails, options
+        BoundedGaussian(*shared, transform, mean, histogram_uncertainty, method == "lu").write(
+            data, ensemble, cutoff
+        )
+        return
     conditioning, histogram, joint = None if data is None else data.samples, None, None
     if data is not None and transform != "none":
         if mean:
@@ -82,7 +96,7 @@ def run(
             lu=method == "lu",
             secondary=joint.secondary if joint else None,
         )
-        write_realizations(outputs, result.batches(), ensemble.count, data or "Z", site, cutoff)
+        write_realizations(outputs, result.parts(), ensemble.count, data or "Z", site, cutoff)
     if data is not None and joint is not None:
         joint.report(outputs, data, transform)
     elif data is not None:

@@ -2,10 +2,8 @@
 
 from __future__ import annotations
 
-from typing import cast
-
+from ...core.boundaries.realizations import simulate_within
 from ...core.messages import InputError, stage
-from ...core.methods.indicator import FittedIndicators
 from ...core.methods.indicator_simulation import simulate_fitted
 from .. import inputs
 from ..arguments import GridOptions, MethodOptions, SentLayer, SimulationOptions
@@ -31,8 +29,8 @@ def run(
     key = INDICATOR_KEYS[method]
     made = fit_for_map(outputs, key, samples, options, grid, realizations=ensemble.count)
     with stage(0.35, 1):
-        result = simulate_fitted(cast(FittedIndicators, made.fitted), made.site.grid, ensemble)
-        drawn = (outputs, result.batches(), ensemble.count, made.survey, made.site)
+        result = simulate_within(made.fitted, made.site.grid, ensemble, simulate_fitted)
+        drawn = (outputs, result.parts(), ensemble.count, made.survey, made.site)
         if made.survey.categories:
             write_class_realizations(*drawn)
         else:

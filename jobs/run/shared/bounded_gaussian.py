@@ -42,7 +42,7 @@ class BoundedGaussian:
     lu: bool
 
     def write(self, survey: inputs.Survey | None, ensemble: Ensemble, cutoff: float | None) -> None:
-        drawn = self._simulation(survey, ensemble).batches()
+        drawn = self._simulation(survey, ensemble).parts()
         with stage(0.3, 1):
             write_realizations(
                 self.outputs, drawn, ensemble.count, survey or "Z", self.site, cutoff
