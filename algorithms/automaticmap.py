@@ -28,7 +28,7 @@ class AutomaticMap(parts.Algorithm):
             "or land use, if you have any: useless ones do no harm. Non-detects count as lying "
             "below their limits.\n\n"
             "Read the report first: it says how good the map is, and where it only guesses. For "
-            "the area above a limit, write the realizations and give them to “Exceedance areas”."
+            "the area above a limit, write the realizations and give them to “Areas above a limit”."
         )
 
     def keywords(self) -> str:

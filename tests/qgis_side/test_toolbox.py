@@ -12,7 +12,7 @@ from indikrig.algorithms.parts import Group
 from indikrig.algorithms.results.compatibility import ADVANCED
 
 # Names for a role, which each algorithm fills with something of its own.
-OWN_LABEL = {"INPUT", "ADD_LAYOUT", "OUTPUT", "TARGET_CRS", "FIELD"}
+OWN_LABEL = {"INPUT", "FIELDS", "ADD_LAYOUT", "OUTPUT", "TARGET_CRS", "FIELD"}
 # Names for one thing, which algorithms use in different ways.
 OWN_HELP = {
     *("INPUT", "OUTPUT", "FIELD"),
