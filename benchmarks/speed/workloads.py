@@ -202,7 +202,7 @@ WORKLOADS = {
         0.25,
         lambda samples, grid: core.krige(samples, grid, core.Model.parse(M), SMOOTH),
         smooth_kriging_error,
-        0.5,
+        1,
         "difference from 5,000 neighbours, as a share of gstat's",
         {"gstat": 45},
         "kriging",

@@ -139,3 +139,40 @@ def test_codes_and_numbers_that_are_mixed_up_are_pointed_out(krige, carbon, tmp_
     assert "plays no part" in krige(METHOD=1, CLASS_COVARIATES=[raster], **given).warnings
     with pytest.raises(QgsProcessingException, match="holds fractions"):
         krige(CLASS_COVARIATES=[write_raster(tmp_path / "slope.tif", U / 7, PLACEMENT)], **given)
+
+
+def test_cross_validation_scores_the_classes_that_are_mapped(run, carbon):
+    given, raster, _ = carbon
+    assert run("crossvalidation", SEARCH=1, CLASS_COVARIATES=[raster], **given)["RMSE"] < 1.3
+
+
+@pytest.mark.parametrize(
+    ("name", "output"),
+    [
+        ("indicatorkriging", "OUTPUT_PROBABILITY"),
+        ("multigaussiankriging", "OUTPUT_MEAN"),
+        ("cokriging", "OUTPUT"),
+    ],
+)
+def test_other_krigings_are_smooth_too(run, tmp_path, name, output):
+    given = {**survey(SCATTER, SCATTER[:, 0] / 100 + NOISE), **GRID, output: tmp_path / "map.tif"}
+    if name == "cokriging":
+        given["SECONDARY"] = [write_raster(tmp_path / "east.tif", U + V / 7, PLACEMENT)]
+    else:
+        given["CUTOFF"] = 2
+    given["MODEL"] = "0.6 nug + 0.4 sph(600)"
+
+    def roughness(search):
+        return np.abs(np.diff(mapped(run(name, SEARCH=search, **given), output), 2)).mean()
+
+    assert roughness(1) < 0.5 * roughness(0)
+
+
+def test_indicator_realizations_are_drawn_about_the_smooth_probabilities(run, tmp_path):
+    given = {**survey(SCATTER, SCATTER[:, 0] / 100 + NOISE / 3), **GRID, "SEARCH": 1, "CUTOFF": 2}
+    given.update(
+        THRESHOLDS="2", MODEL="0.1 nug + 0.9 sph(200)", OUTPUT_PROBABILITY=tmp_path / "p.tif"
+    )
+    kriged = mapped(run("indicatorkriging", KRIGING_TYPE=1, **given), "OUTPUT_PROBABILITY")
+    drawn = run("indicatorsimulation", SEED=1, SNAP=False, **given)
+    assert np.abs(mapped(drawn, "OUTPUT_PROBABILITY") - kriged).mean() < 0.05
