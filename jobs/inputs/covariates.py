@@ -112,12 +112,11 @@ def sampled(rasters: Sequence[SentRaster], points: np.ndarray, crs: CRS | None) 
     for reader in (Covariate(raster, crs) for raster in rasters):
         values = reader.on(points)
         known = values[np.isfinite(values)]
-        if len(known) == 0:
+        if len(points) and not len(known):
             raise _nowhere(reader.name)
         _warn_of_codes(reader.name, known)
-        found.append(
-            Sampled(reader.name, values, source=_Watched(reader, known.min(), known.max()))
-        )
+        source = _Watched(reader, known.min(), known.max()) if len(known) else reader.on
+        found.append(Sampled(reader.name, values, source=source))
     return found
 
 

@@ -55,7 +55,14 @@ def test_the_toolbox_groups_keep_their_order(catalogue):
 
 
 def test_every_template_is_a_literal_that_can_be_extracted():
-    passing_on = {"messages.py", "labels.py", "setup.py", "process.py", "protocol.py", "ready_models.py"}
+    passing_on = {
+        "messages.py",
+        "labels.py",
+        "setup.py",
+        "process.py",
+        "protocol.py",
+        "ready_models.py",
+    }
     found = [
         f"{path.relative_to(ROOT)}:{node.lineno}"
         for folder in SCRIPT["SOURCES"]
