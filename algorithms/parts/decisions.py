@@ -75,7 +75,7 @@ def area_rule(advanced: bool = False) -> Part:
     probability = Number(
         "PROBABILITY",
         tr("Probability from which land is marked"),
-        tr("0.5 makes the fewest errors. Less misses less, and marks more clean land."),
+        tr("0.5 makes the fewest errors. A lower one misses less, but marks more clean land."),
         0.5,
         minimum=0,
         maximum=1,

@@ -43,7 +43,7 @@ class Structure:
         object.__setattr__(self, "ranges", tuple(float(length) for length in self.ranges))
         if self.shape not in SHAPES:
             raise InputError(
-                "{shape!r} is not a structure. Use one of: {known}.",
+                "“{shape}” is not a structure. Use one of: {known}.",
                 shape=self.shape,
                 known=", ".join(SHAPES),
             )

@@ -42,7 +42,7 @@ class Strings:
     def __init__(self, correction: str, labels: ArrayLike | None = None, limit: int = 0) -> None:
         if correction not in CORRECTIONS:
             raise InputError(
-                "{name!r} is not a string correction. Use one of: {known}.",
+                "“{name}” is not a string correction. Use one of: {known}.",
                 name=correction,
                 known=", ".join(CORRECTIONS),
             )

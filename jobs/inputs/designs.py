@@ -26,7 +26,7 @@ def warn_of_lines(points: np.ndarray, count: int) -> None:
     if _is_thin(near).mean() > 0.5:
         warn(
             "The samples lie on lines, so the nearest ones all come from one line, which leaves "
-            "cliffs between the lines. Set SEARCH to smooth."
+            "cliffs between the lines. Set SEARCH to “Smooth”."
         )
 
 

@@ -90,7 +90,8 @@ class Outputs:
         if path and site.delivery and not self._has_resampled:
             self._has_resampled = True
             note(
-                "This method needs a flat grid, of {size} cells. Each cell of the output, which is "
+                "This method needs a flat grid, with cells of {size}. "
+                "Each cell of the output, which is "
                 "in degrees, takes the nearest value of that grid.",
                 size=size_text(site.grid.cell_width, site.crs),
             )

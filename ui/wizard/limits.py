@@ -54,7 +54,7 @@ class LimitsStep(Step):
         self.chance.setSuffix(" %")
         self.chance.setValue(round(100 * definition("PROBABILITY").defaultValue()))
         self.chance.setToolTip(
-            tr("50% makes the fewest errors. Less misses less, and marks more clean land.")
+            tr("50% makes the fewest errors. A lower one misses less, but marks more clean land.")
         )
         self.chance.valueChanged.connect(self.announce)
         self.area_unit = input_for(definition("AREA_UNIT"), self.announce)
