@@ -29,7 +29,7 @@ class Manual(QMainWindow):
         back.setEnabled(False)
         self.pages.backwardAvailable.connect(back.setEnabled)
         bar.addAction(tr("Tutorial"), lambda: self.pages.open_page("docs/tutorial.md"))
-        bar.addAction(tr("All pages"), lambda: self.pages.open_page("README.md"))
+        bar.addAction(tr("All pages"), lambda: self.pages.open_page("docs/README.md"))
         self.resize(_PICTURE_WIDTH + 80, int(0.9 * iface.mainWindow().height()))
         self.pages.open_page("docs/tutorial.md")
 

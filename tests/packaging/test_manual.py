@@ -26,6 +26,7 @@ def test_every_link_leads_to_a_file_and_its_heading():
     assert broken == []
 
 
-def test_the_readme_lists_every_page_and_every_picture_is_shown():
-    assert set(PAGES[1:]) <= {target for page, target, _ in links() if page == PAGES[0]}
+def test_the_index_lists_every_page_and_every_picture_is_shown():
+    index = ROOT / "docs" / "README.md"
+    assert set(PAGES[1:]) == {index} | {target for page, target, _ in links() if page == index}
     assert set(ROOT.glob("docs/images/*")) <= {target for _, target, _ in links()}
