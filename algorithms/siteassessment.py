@@ -3,7 +3,7 @@
 from __future__ import annotations
 
 from functools import partial
-from typing import Any
+from typing import TYPE_CHECKING, Any
 
 from qgis.core import QgsProcessingContext, QgsProcessingFeedback
 
@@ -11,7 +11,6 @@ from ..core.messages import tr
 from . import parts
 from .parts.assessment import (
     DELIVERY,
-    Delivery,
     Labels,
     PackagedFolder,
     PackageOutput,
@@ -19,9 +18,13 @@ from .parts.assessment import (
     RequiredText,
     trimmed,
 )
+from .parts.boundaries import boundaries
 from .parts.decisions import area_rule
 from .parts.kriging import classes, covariates
 from .results.closing import in_thread_of
+
+if TYPE_CHECKING:
+    from .results.delivery import Delivery
 
 # The work is in plan, and each of these would describe one field or one level.
 _NOT_TAKEN = {"Z_FIELD", "GEOMETRY_Z", "QUALIFIER_FIELD", "LIMIT_FIELD", "CELL_SIZE_DEGREES"}
@@ -77,6 +80,7 @@ class SiteAssessment(parts.Algorithm):
             trimmed(grid, _NOT_TAKEN, shown={"MASK"}),
             covariates(),
             classes(),
+            boundaries(),
             area_rule(),
             _reporting(),
             *_outputs(),

@@ -12,16 +12,9 @@ from qgis.core import (
     QgsProcessingAlgorithm,
     QgsProcessingParameterString,
     QgsProcessingParameterVectorDestination,
-    QgsProject,
 )
 
 from ...core.messages import InputError
-from ...jobs.arguments import typed
-from ...jobs.arguments.document import Block
-from ...jobs.arguments.package import Package
-from ..results.package import load_package, write_package
-from ..results.pdf import write_pdf
-from ..results.sheets import add_sheets
 from .destinations import Destination, FileOutput, FolderOutput, forget
 from .part import Part, Run
 from .values import Definitions, Text
@@ -55,21 +48,6 @@ class Labels(Part):
 
 
 @dataclass(frozen=True)
-class Delivery:
-    """What is left to do in the project's thread, once the files are in place."""
-
-    package: Package
-    path: str
-    folder: str | None
-    layout: bool
-
-    def add_to(self, project: QgsProject) -> str | None:
-        """Gives the name of the layout, if one is added."""
-        layers = load_package(project, self.package, self.path, self.folder)
-        return add_sheets(project, self.package, layers) if self.layout else None
-
-
-@dataclass(frozen=True)
 class PackageOutput(Destination):
     """A GeoPackage of several layers. If they are to be loaded, the results hold a DELIVERY."""
 
@@ -99,14 +77,16 @@ class PackageOutput(Destination):
     def finish(self, run: Run, results: dict[str, Any]) -> dict[str, Any]:
         if self.name not in run.wanted:
             return {}
-        package, path = _package(package=results[self.name]), run.destinations[self.name]
-        write_package(run.wanted[self.name], package)
+        from ..results import delivery
+
+        package = delivery.save_package(path=run.wanted[self.name], package=results[self.name])
+        path = run.destinations[self.name]
         layout = bool(run.settings.get("ADD_LAYOUT"))
         if not (layout or run.context.willLoadLayerOnCompletion(path)):
             return {self.name: path}
         forget(run.context, path)  # Processing would load the first layer alone
         folder = run.destinations.get("OUTPUT_FOLDER")
-        return {self.name: path, DELIVERY: Delivery(package, path, folder, layout)}
+        return {self.name: path, DELIVERY: delivery.Delivery(package, path, folder, layout)}
 
 
 @dataclass(frozen=True)
@@ -124,16 +104,7 @@ class PdfOutput(FileOutput):
 
     def finish(self, run: Run, results: dict[str, Any]) -> dict[str, Any]:
         if self.name in run.wanted:
-            blocks = _blocks(blocks=results[self.name])
-            write_pdf(run.wanted[self.name], blocks[0].text, blocks)
+            from ..results import delivery
+
+            delivery.save_pdf(path=run.wanted[self.name], blocks=results[self.name])
         return super().finish(run, results)
-
-
-@typed
-def _package(package: Package) -> Package:
-    return package
-
-
-@typed
-def _blocks(blocks: list[Block]) -> list[Block]:
-    return blocks

@@ -141,6 +141,9 @@ def _add_group(
         if isinstance(layer, QgsRasterLayer):  # in place of "Band 1: ..."
             QgsMapLayerLegendUtils.setLegendNodeUserLabel(node, 0, layer.name())
             layer.legend().itemsChanged.emit()
+    for node in (top, *filter(lambda each: each.isExpanded(), top.children())):
+        node.setExpanded(False)  # the panel opens a node only when this changes
+        node.setExpanded(True)
 
 
 def _holds_points(layer: QgsMapLayer) -> bool:

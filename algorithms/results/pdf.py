@@ -27,7 +27,7 @@ from ...jobs.arguments.document import Block
 _INCH = 720
 _LEFT, _TOP, _WIDTH, _HEIGHT, _FOOT = 560, 520, 4830, 7230, 7940
 _PAD, _CELL_PAD, _BAR = 80, 45, 28
-_LEAST_PLOT = 0.55  # the share of its size to which a plot shrinks to stay on its page
+_LEAST_PLOT = 0.62  # the share of its size to which a plot shrinks to stay on its page
 _FAMILIES = ["Segoe UI", "Helvetica", "Arial", "Liberation Sans", "DejaVu Sans"]
 _INK, _GREY, _RULE, _BAND = "#1f2328", "#57606a", "#d0d7de", "#f3f5f7"
 _BOXES = {"verdict": ("#e7f1fb", "#2c728e"), "warning": ("#fff4d6", "#d4a017")}
@@ -87,7 +87,7 @@ def write_pdf(path: str, title: str, blocks: Sequence[Block]) -> None:
                 chapters.append([])
             else:
                 chapters[-1] += setter.strips(block)
-        chapters[0] = _on_one_page(chapters[0])
+        chapters[:2] = _opening(*chapters[:2])
         pages = [page for chapter in chapters for page in _pages(chapter)]
         for number, page in enumerate(pages, 1):
             if number > 1:
@@ -108,9 +108,12 @@ def _room(strips: Sequence[_Strip]) -> float:
     return sum(strip.before + strip.height + strip.after for strip in strips)
 
 
-def _on_one_page(strips: list[_Strip]) -> list[_Strip]:
-    excess = max(_room(strips) - _HEIGHT, 0)
-    return [replace(strip, height=strip.height - min(strip.slack, excess)) for strip in strips]
+def _opening(first: list[_Strip], second: Sequence[_Strip] = ()) -> list[list[_Strip]]:
+    """The first chapter on one page, if a smaller map allows it. Else the second runs on."""
+    excess = max(_room(first) - _HEIGHT, 0)
+    if excess > sum(strip.slack for strip in first):
+        return [[*first, *second]]
+    return [[replace(s, height=s.height - min(s.slack, excess)) for s in first], list(second)]
 
 
 def _pages(strips: Sequence[_Strip]) -> Iterator[list[tuple[float, _Strip]]]:
@@ -190,7 +193,7 @@ class _Setter:
 
             height = max(self._height(text, style, width) for text, width in zip(cells, widths))
             # A short table stays whole, and a long one leaves no lone row.
-            held = index < count - 1 and (count < 12 or index < 2 or index == count - 2)
+            held = index < count - 1 and (count < 16 or index < 2 or index == count - 2)
             return _Strip(height + 50, draw, with_next=held)
 
         header, *body = map(row, range(count))

@@ -25,7 +25,6 @@ from qgis.core import (
     QgsRectangle,
 )
 from qgis.PyQt.QtCore import Qt
-from qgis.PyQt.QtGui import QFont
 
 from ...jobs.arguments.package import Package, Sheet
 from .compatibility import MILLIMETRES
@@ -125,10 +124,8 @@ class _Page:
                 legend.model().refreshLayerLegend(node)
             else:
                 QgsLegendRenderer.setNodeLegendStyle(node, parts.Hidden)
-        font = QFont()
-        font.setPointSize(8)
         for part in (parts.Subgroup, parts.SymbolLabel):
-            legend.setStyleFont(part, font)
+            _resize_text(legend.rstyle(part), 8)
         legend.setSymbolHeight(3)
         self._place(legend, box)
 
@@ -138,7 +135,7 @@ def _resize_text(item: Any, points: float) -> None:
         lettering = item.textFormat()
         lettering.setSize(points)
         item.setTextFormat(lettering)
-    else:  # a label before QGIS 3.24
+    else:  # a label before QGIS 3.24, and a legend before 3.30
         font = item.font()
         font.setPointSizeF(points)
         item.setFont(font)

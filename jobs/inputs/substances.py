@@ -4,9 +4,11 @@ from __future__ import annotations
 
 from collections.abc import Sequence
 from dataclasses import dataclass, replace
+from functools import partial
 
 import numpy as np
 
+from ...core.boundaries.overheard import overheard
 from ...core.messages import InputError, note, tr, warn
 from ...core.samples import Samples
 from ..arguments import GridOptions, MethodOptions, SentLayer
@@ -67,11 +69,16 @@ def read_substances(
         raise InputError("“{field}” is chosen twice. Give each field one limit.", field=twice[0])
     others = {key: each for key, each in layer.columns.items() if key != "fields"}
     plan = replace(layer, coordinates=layer.coordinates[:, :2])
-    substances, errors = [], {}
+    substances, errors, heard = [], {}, set()
     for field, limit in zip(fields, limits):
         own = replace(plan, columns={**others, "field": [field]})
         try:
-            substances.append(_judgeable(Evidence.read([METHOD], own, options, grid), limit))
+            evidence, said = overheard(partial(Evidence.read, [METHOD], own, options, grid))
+            for level, message in said:  # what concerns the layer is said once, not for each field
+                if str(message) not in heard:
+                    heard.add(str(message))
+                    (warn if level == "warning" else note)(message.key, **message.values)
+            substances.append(_judgeable(evidence, limit))
         except InputError as error:
             errors[field.name] = error
     if not substances:

@@ -7,7 +7,8 @@ from dataclasses import asdict, dataclass
 
 import numpy as np
 
-from ...core.automatic import simulate_together
+from ...core.boundaries.overheard import overheard
+from ...core.boundaries.realizations import simulate_maps
 from ...core.messages import listening, stage
 from ...core.simulation import Ensemble
 from .. import inputs
@@ -23,7 +24,7 @@ from ..report.assessment import answer, chapters
 from ..report.assessment.document import Minutes, write_page
 from ..report.assessment.findings import Assessment, Finding, NextSamples
 from ..report.assessment.method import method_statement
-from .shared.assessment import Land, Mapped, any_chance, far_share, unheard
+from .shared.assessment import Land, Mapped, any_chance, far_share
 from .shared.outcomes import candidates, next_samples, simulated
 
 
@@ -64,8 +65,10 @@ def run(
         substances, omitted = read_substances(samples, cutoffs, options, grid)
     with listening(log), stage(0, 0.85):
         ensemble = Ensemble(reporting.realizations, inputs.read_seed(reporting.seed, outputs))
-        site = inputs.read_grid(grid, all_places(substances), outputs, ensemble.count)
-        land, rasters = Land.of(site, grid, rule), Maps(outputs, site)
+        survey = all_places(substances)
+        whole = inputs.read_grid(grid, survey, outputs, ensemble.count)
+        land = Land.of(whole, survey, grid, rule, options)
+        site, rasters = land.site, Maps(outputs, land.site)
         with stage(0, 0.45):
             predicted = [_predicted(land, substances, k) for k in range(len(substances))]
         maps = [each.mapped for each in predicted]
@@ -78,9 +81,11 @@ def run(
             overall = findings[0]
             if len(findings) > 1:
                 overall = Finding(substances, areas, chance=rasters.chance(None, chance))
-            far = far_share(maps, site)
+            omitted, far = omitted + land.left_out(chance), far_share(maps, site)
     bounded = any(each is not None for each in (grid.mask, grid.extent, grid.template))
-    assessment = Assessment(title, site, findings, overall, omitted, bounded, far, proposed)
+    assessment = Assessment(
+        title, site, land.boundaries, findings, overall, omitted, bounded, far, proposed
+    )
 
     results: dict[str, object] = {**_numbers(overall), "ANSWER": answer.in_full(overall)}
     if outputs.wants("OUTPUT"):
@@ -100,7 +105,7 @@ def _predicted(land: Land, substances: Sequence[Substance], index: int) -> _Pred
         return _Predicted(substance, land.settled(substance))
     start, middle, end = ((index + part) / len(substances) for part in (0, 0.5, 1))
     with stage(start, middle):
-        mapped = Mapped.of(substance, land.site)
+        mapped = Mapped.of(substance, land)
     with stage(middle, end):
         *moments, chance = mapped.on(land.site, substance.limit)
     return _Predicted(substance, chance, mapped, moments)
@@ -123,7 +128,7 @@ def _outcomes(
         substances, cells = [predicted[k].substance for k in maps], candidates(chance)
         # It tells the algorithms that read the realizations that they belong together.
         outputs.facts["joint"] = [ensemble.seed, *(each.name for each in substances)]
-        simulations = simulate_together(list(maps.values()), land.site.grid, ensemble)
+        simulations = simulate_maps(list(maps.values()), land.site.grid, ensemble)
         with stage(0, 0.9):
             found = simulated(outputs, land, substances, simulations, ensemble.count, cells)
         areas[list(maps)], areas[-1] = found.areas, found.any_area
@@ -134,7 +139,9 @@ def _outcomes(
 
 
 def _finding(land: Land, rasters: Maps, predicted: _Predicted, outcomes: np.ndarray) -> Finding:
-    substance, areas = predicted.substance, unheard(lambda: land.marked(predicted.chance, outcomes))
+    substance = predicted.substance
+    # What is worth saying of the polygons has been said of those for any substance.
+    areas, _ = overheard(lambda: land.marked(predicted.chance, outcomes))
     if predicted.mapped is None:
         return Finding([substance], areas)
     return Finding(

@@ -1,3 +1,4 @@
+import gc
 import os
 
 from processing.core.ProcessingConfig import ProcessingConfig
@@ -19,7 +20,7 @@ def traces(iface):
         "menu": "IndiKrig" in [action.text() for action in iface.pluginMenu().actions()],
         "buttons": "Realization browser" in buttons,
         "settings": "IndiKrig" in ProcessingConfig.getSettings(),
-        "windows": bool(windows),
+        "windows": windows,
         "workers": bool(workers_of(os.getpid())),
     }
 
@@ -39,6 +40,7 @@ def test_unloading_in_the_middle_of_a_job_leaves_nothing(plugin, iface, soil):
     # QGIS's own unloadPlugin would also drop the modules, which the other tests have imported.
     utils.plugins["indikrig"].unload()
     settle(0.1)
+    gc.collect()  # a plot that no layout has shown yet has no parent to delete it
     try:
         assert not any(traces(iface).values()), traces(iface)
     finally:

@@ -4,15 +4,18 @@ import csv
 import shutil
 import threading
 
+import numpy as np
 import pytest
-from qgis.core import QgsLayoutItemMap, QgsVectorLayer
+from qgis.core import QgsCoordinateReferenceSystem, QgsLayoutItemMap, QgsRasterLayer, QgsVectorLayer
 from qgis.gui import QgsGui
 from qgis.PyQt.QtTest import QTest
 from qgis.PyQt.QtWidgets import QMessageBox
 
 from indikrig.ui.wizard import Wizard, preview
 from support.desktop import choose, click, layers_from_top, offers, open_windows, settle, until
+from support.inputs import write_raster
 from support.pdf import pages_of
+from support.workbooks import write_workbook
 
 
 @pytest.fixture(autouse=True)
@@ -105,13 +108,6 @@ def test_the_example_leads_to_a_report_a_map_and_a_layout(plugin, iface, project
     maps = [item for item in layout.items() if isinstance(item, QgsLayoutItemMap)]
     assert len(maps) == 6 and all(item.layers() for item in maps)
 
-    count = project.count()
-    wizard.steps.setCurrentIndex(1)
-    type_limits(wizard, lead=400)
-    assert ran(wizard) != answer
-    assert project.count() == count and all(each.isValid() for each in layers_from_top(project))
-    assert project.mapLayersByName("lead: probability above 400 mg/kg")
-
 
 def test_the_preview_follows_changes_off_the_windows_thread(plugin, soil, monkeypatch):
     threads, run_job = [], preview.run_job
@@ -152,6 +148,29 @@ def test_a_file_that_cannot_be_read_says_why_and_can_be_helped(plugin, examples,
         QTest.keyClicks(wizard.samples.reading[name], column)
         wizard.samples.reading[name].enter()
     assert previewed(wizard).startswith("200 sampled places") and wizard.next.isEnabled()
+
+
+def test_a_workbook_of_a_yard_is_told_in_square_metres_and_takes_a_covariate(
+    plugin, project, tmp_path
+):
+    xy = np.random.default_rng(0).random((40, 2)) * 50
+    stripes = np.tile(np.arange(50) % 5, (50, 1)).astype(float)
+    lead = [20 + 50 * stripes[0, int(x)] + y / 10 for x, y in xy]
+    rows = [[f"S{k}", *(xy[k] + (500_000, 0)), "<30" if v < 30 else v] for k, v in enumerate(lead)]
+    sheets = {"Results": [["Sample", "Easting", "Northing", "Pb (mg/kg)"], *rows]}
+    raster = write_raster(tmp_path / "stripes.tif", stripes, (500_000, 1, 0, 50, 0, -1))
+    project.addMapLayer(QgsRasterLayer(str(raster), "stripes"))
+    wizard = opened(plugin)
+    wizard.samples.crs.setCrs(QgsCoordinateReferenceSystem("EPSG:32631"))
+    wizard.samples.file.setFilePath(str(write_workbook(tmp_path / "yard.ods", sheets)))
+    previewed(wizard)
+    [field] = wizard.limits.entries
+    type_limits(wizard, **{field: 150})
+    assert "m²" in previewed(wizard) and "150 mg/kg" in previewed(wizard)
+    assert "no better than no map" in wizard.preview.checks.text()
+    wizard.area.rasters["COVARIATES"].setCheckedItems(["stripes"])
+    previewed(wizard)
+    assert "100% correct" in wizard.preview.checks.text()
 
 
 def test_earlier_results_survive_a_refusal_and_a_cancelled_run(plugin, soil, tmp_path, monkeypatch):

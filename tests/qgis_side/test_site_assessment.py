@@ -7,6 +7,7 @@ import subprocess
 import numpy as np
 import pytest
 from qgis.core import (
+    QgsFeature,
     QgsGeometry,
     QgsLayoutItemLabel,
     QgsLayoutItemMap,
@@ -80,6 +81,11 @@ def test_two_plumes_are_outlined_measured_and_reported(run, project, tmp_path):
     assert len(maps) == 6
     assert all(item.extent().contains(truth.boundingBox()) and item.layers() for item in maps)
 
+    count, again = project.count(), {**given, "CUTOFFS": "120 100", **QUICK, **files_in(tmp_path)}
+    run("siteassessment", INPUT=samples, **{**again, "OUTPUT_PDF": None, "OUTPUT_HTML": None})
+    assert project.count() == count and all(each.isValid() for each in project.mapLayers().values())
+    assert project.mapLayersByName("west: probability above 120 mg/kg")
+
 
 def test_a_field_without_a_pattern_does_not_spoil_the_others(run, tmp_path):
     columns = {
@@ -105,6 +111,36 @@ def test_a_field_without_a_pattern_does_not_spoil_the_others(run, tmp_path):
     assert "Every sample of “same” exceeds 2" in everywhere.warnings
     nowhere = run("siteassessment", FIELDS=["unseen"], CUTOFFS="5", **given, **report)
     assert nowhere["AREA_P90"] == 0 and "no patch is marked" in nowhere["ANSWER"]
+
+
+def shapes(kind, *wkts):
+    layer = QgsVectorLayer(f"{kind}?crs=EPSG:32631", kind, "memory")
+    for wkt in wkts:
+        feature, geometry = QgsFeature(), QgsGeometry.fromWkt(wkt)
+        geometry.translate(*CORNER.astype(float))
+        feature.setGeometry(geometry)
+        layer.dataProvider().addFeature(feature)
+    return layer
+
+
+def strip(west, east):
+    return f"POLYGON(({west} 0, {east} 0, {east} 1000, {west} 1000, {west} 0))"
+
+
+@pytest.mark.parametrize("kind", ["ZONES", "BARRIERS"])
+def test_the_marked_land_ends_at_a_boundary_in_an_unsampled_gap(run, tmp_path, kind):
+    east = XY[:, 0] - CORNER[0]
+    kept, level = (east < 200) | ((east > 500) & (east < 900)), np.where(east < 480, 300, 30)
+    columns = {name: (level * each**0.1 / 1.5)[kept] for name, each in (("a", WEST), ("b", EAST))}
+    boundary = {
+        "ZONES": shapes("Polygon", strip(0, 480), strip(480, 900)),
+        "BARRIERS": shapes("LineString", "LINESTRING(480 -9000, 480 9000)"),
+    }
+    given = {"FIELDS": ["a", "b"], "CUTOFFS": "100 100", "MASK": shapes("Polygon", strip(0, 1000))}
+    given.update({kind: boundary[kind]}, **QUICK, OUTPUT_HTML=tmp_path / "report.html")
+    result = run("siteassessment", INPUT=point_layer(XY[kept], **columns), **given)
+    assert result["POLYGON_AREA"] == pytest.approx(48, rel=0.04)
+    assert ("10 ha of the site are not assessed" in result.warnings) == (kind == "ZONES")
 
 
 def test_users_text_stays_text(run, project, tmp_path):

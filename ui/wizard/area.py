@@ -58,6 +58,11 @@ class AreaStep(Step):
         self._add_rasters(form, "CLASS_COVARIATES", tr("Rasters"))
         self._add_layer(form, "CLASS_INPUT", tr("Polygons"), polygons, none)
         self._add_field(form, "CLASS_FIELD", tr("Field of classes"), "CLASS_INPUT")
+
+        form = self.form(tr("Sharp boundaries, such as a fill or a wall"))
+        self._add_layer(form, "ZONES", tr("Zones"), polygons, none)
+        self._add_field(form, "ZONE_FIELD", tr("Field of their names"), "ZONES")
+        self._add_layer(form, "BARRIERS", tr("Barriers"), polygons | kinds.LineLayer, none)
         self.column.addStretch()
 
     def layers(self) -> dict[str, QgsVectorLayer]:
@@ -95,7 +100,7 @@ class AreaStep(Step):
         watch = LayerWatch(box)
         box.layerChanged.connect(watch.watch)
         watch.data_changed.connect(self.announce)
-        watch.removed.connect(lambda _: box.setLayer(None))  # or it would move to another layer
+        watch.removed.connect(lambda _: box.setCurrentIndex(0))  # or it would move to another layer
         self._add(form, name, caption, box)
 
     def _add_field(self, form: QFormLayout, name: str, caption: str, layer: str) -> None:

@@ -111,6 +111,7 @@ class Follower(QObject):
         if version == self._version and not self.has_fields:
             self.has_fields = True
             self._limits.show_fields(result["fields"])
+            self._limits.suit_area_unit(result["square_metres"])
             self.surveyed.emit()
             if any(entry.text() for entry in self._limits.entries.values()):
                 self.follow()

@@ -22,6 +22,7 @@ from ..numbers import read_number
 from .widgets import Step
 
 _NAME, _RANGE, _LIMIT = range(3)
+_SMALL_SITE = 50_000  # square metres
 
 
 class LimitsStep(Step):
@@ -57,7 +58,9 @@ class LimitsStep(Step):
             tr("50% makes the fewest errors. A lower one misses less, but marks more clean land.")
         )
         self.chance.valueChanged.connect(self.announce)
-        self.area_unit = input_for(definition("AREA_UNIT"), self.announce)
+        self.area_unit: Any = input_for(definition("AREA_UNIT"), self.announce)
+        self._units, self._has_chosen_unit = definition("AREA_UNIT").metadata()["keys"], False
+        self.area_unit.activated.connect(lambda _: setattr(self, "_has_chosen_unit", True))
         form = self.form()
         form.addRow(tr("Unit of the limits"), self.unit)
         form.addRow(tr("Mark land from a chance of"), self.chance)
@@ -76,6 +79,14 @@ class LimitsStep(Step):
                 self.setTabOrder(one, other)
         for row, each in enumerate(fields):
             self.table.setItem(row, _RANGE, QTableWidgetItem(each["range"]))
+
+    def suit_area_unit(self, square_metres: float) -> None:
+        """A yard is told in square metres, unless the user has chosen a unit."""
+        if not self._has_chosen_unit:
+            small = square_metres < _SMALL_SITE
+            self.area_unit.setCurrentIndex(
+                self._units.index("square metres" if small else "hectares")
+            )
 
     def suggest(self, limits: Mapping[str, float], unit: str) -> None:
         self._typed = {name: f"{limit:g}" for name, limit in limits.items()}

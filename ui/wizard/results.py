@@ -89,6 +89,7 @@ class ResultsStep(Step):
             raise InputError("Choose a folder for the results.")
         return {
             "TITLE": self.title.text().strip() or None,
+            "SEED": 1,  # so that the same choices give the same report
             "ADD_LAYOUT": self.add_layout.isChecked(),
             **{name: str(folder / file) for name, file in FILES.items()},
         }

@@ -84,7 +84,7 @@ def layer_box(filters: Any, changed: Callable[..., object], none: str = "") -> Q
     box.setFilters(filters)
     if none:
         box.setAllowEmptyLayer(True, none)
-        box.setLayer(None)
+        box.setCurrentIndex(0)
     box.layerChanged.connect(changed)
     return box
 

@@ -33,11 +33,15 @@ from .running import Outcome, Runner
 from .samples import SamplesStep
 
 _SAMPLES, _LIMITS, _AREA, _RESULTS = range(4)
+# The main window owns the wizard, but its Python half lives only while Python refers to it.
+_kept: list[Wizard] = []
 
 
 def show_wizard(iface: Any) -> Wizard:
     """The one wizard, which keeps what was chosen in it while QGIS runs."""
-    wizard = iface.mainWindow().findChild(Wizard) or Wizard(iface)
+    if not _kept:
+        _kept.append(Wizard(iface))
+    [wizard] = _kept
     wizard.show()
     wizard.raise_()
     wizard.activateWindow()
@@ -90,6 +94,7 @@ class Wizard(QDialog):
         self.area.boxes["MASK"].setLayer(site)
 
     def shut_down(self) -> None:
+        _kept.clear()
         self.close()
         for each in (self.follower.background, self.follower.warming):
             each.shut_down()

@@ -7,15 +7,16 @@ import math
 
 import numpy as np
 
-from ....core.messages import tr
+from ....core.messages import tr, written
 from ...inputs.crs import crs_name
 from ...inputs.substances import Substance
 from ..areas import ABOVE, UNCERTAIN, Areas
-from ..content import Table, shown
+from ..content import Table
 from ..verdicts import calibration
-from .findings import Assessment, Check, Finding
+from .findings import MOST_NAMED, Assessment, Check, Finding
 
 _FAR_ENOUGH_TO_SAY = 0.1
+_TO = "\N{NO-BREAK SPACE}–\N{NO-BREAK SPACE}"
 
 
 def figure(area: float, areas: Areas) -> str:
@@ -23,7 +24,8 @@ def figure(area: float, areas: Areas) -> str:
     digits = 2 - math.floor(math.log10(areas.mapped))
     if 0 < area < 10 ** (1 - digits):  # a small patch keeps two digits of its own
         digits = min(1 - math.floor(math.log10(area)), digits + 2)
-    return shown(round(float(area), digits))
+    text = written(round(float(area), digits), f",.{max(digits, 0)}f")
+    return text.rstrip("0").rstrip(".") if digits > 0 else text
 
 
 def size(area: float, areas: Areas) -> str:
@@ -71,17 +73,29 @@ def which_land(finding: Finding) -> str:
     return found + " " + tr("Another {area} are uncertain.", area=uncertain)
 
 
+def headline(assessment: Assessment) -> str:
+    """Among many substances, it names those that mark land."""
+    overall = assessment.overall
+    causes = [name for each in overall.areas.having(ABOVE) for name in assessment.causes(each)]
+    if len(overall.substances) <= MOST_NAMED or not causes:
+        return which_land(overall)
+    names = ", ".join(dict.fromkeys(causes))
+    return which_land(overall) + " " + tr("The red land is due to: {fields}.", fields=names)
+
+
 def how_much(areas: Areas) -> str:
     """Empty where the samples leave no doubt."""
     truth = areas.true_area
     if truth is None or figure(truth.p90, areas) == figure(truth.p10, areas):
         return ""
+    ends = {"low": figure(truth.p10, areas), "high": size(truth.p90, areas)}
+    if not truth.p10 <= areas.expected <= truth.p90:  # a few large outcomes make the mean
+        return tr("With 80% confidence, between {low} and {high} truly exceed.", **ends)
     return tr(
         "The area that truly exceeds is about {area}: with 80% confidence, between {low} and "
         "{high}.",
         area=size(areas.expected, areas),
-        low=figure(truth.p10, areas),
-        high=size(truth.p90, areas),
+        **ends,
     )
 
 
@@ -114,7 +128,7 @@ def how_sure(assessment: Assessment) -> list[str]:
                 count=sum(int(check.above.sum()) for check in tested),
             )
         )
-    if count := len(overall.strays()[0]):
+    if count := len(overall.strays()):
         test.append(tr("Samples that exceed outside the red land: {count}.", count=count))
     return list(filter(None, [" ".join(amount), " ".join(test)]))
 
@@ -208,7 +222,7 @@ def area_table(assessment: Assessment) -> Table:
         tr("80% range ({unit})", unit=unit),
     ]
     rows = [
-        [each.name, each.amount(each.limit), *_figures(finding)]
+        [each.name, each.amount(each.limit).replace(" ", "\N{NO-BREAK SPACE}"), *_figures(finding)]
         for finding in assessment.findings
         for each in finding.substances
     ]
@@ -223,5 +237,5 @@ def _figures(finding: Finding) -> list[str]:
     return [
         tr("{count:,} of {total:,}", count=int(above.sum()), total=len(above)),
         *(figure(area, areas) for area in (*map(areas.total, (ABOVE, UNCERTAIN)), areas.expected)),
-        " – ".join(dict.fromkeys(figure(end, areas) for end in ends)),
+        _TO.join(dict.fromkeys(figure(end, areas) for end in ends)),
     ]

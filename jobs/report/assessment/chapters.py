@@ -19,16 +19,17 @@ from .findings import Assessment, Finding
 
 Blocks = Iterator[Block]
 _MOST_ROWS = 60
+_LITTLE_GAINED = 0.9
 
 
 def first_page(assessment: Assessment) -> Blocks:
     overall = assessment.overall
     yield Block("title", assessment.title)
     yield Block("subtitle", answer.credit(assessment))
-    yield Block("verdict", answer.which_land(overall))
+    yield Block("verdict", answer.headline(assessment))
     yield from (Block("text", text) for text in answer.how_sure(assessment))
     yield from (Block("warning", text) for text in answer.cautions(assessment))
-    yield plot(maps.decision_map(overall, assessment.site))
+    yield plot(maps.decision_map(overall, assessment.site, assessment.boundaries))
     several = len(assessment.findings) > 1
     yield table(answer.area_table(assessment), texts=2, total=several)
     notes = [tr("The range runs from P10 to P90: one chance in ten of less, and one of more.")]
@@ -51,13 +52,14 @@ def polygons(assessment: Assessment) -> Blocks:
             smallest=f"{areas.rule.min_area:g}\N{NO-BREAK SPACE}{areas.unit}",
         ),
     )
-    header = [tr("Polygon"), tr("Status"), tr("Because of"), tr("Area ({unit})", unit=areas.unit)]
-    header += [tr("Share expected to exceed"), "X", "Y"]
+    several = len(assessment.findings) > 1
+    header = [tr("Polygon"), tr("Status"), *[tr("Because of")] * several]
+    header += [tr("Area ({unit})", unit=areas.unit), tr("Share expected to exceed"), "X", "Y"]
     rows = [
         [
             patch.name,
             tr("Above") if patch.status == ABOVE else tr("Uncertain"),
-            ", ".join(assessment.causes(patch)),
+            *[", ".join(assessment.causes(patch))] * several,
             answer.figure(patch.area, areas),
             _percent(patch.chance),
             *_coordinates(maps.inside(patch), areas),
@@ -66,12 +68,12 @@ def polygons(assessment: Assessment) -> Blocks:
     ]
     if len(rows) < len(areas.patches):
         yield Block("text", tr("These are the first {count}.", count=len(rows)))
-    yield table(Table(header, rows), texts=3)
+    yield table(Table(header, rows), texts=2 + several)
 
 
 def strays(assessment: Assessment) -> Blocks:
     overall = assessment.overall
-    places, above = overall.strays()
+    places = overall.strays()
     if not len(places):
         return
     yield Block("heading", tr("Exceedances outside the red land"))
@@ -82,10 +84,9 @@ def strays(assessment: Assessment) -> Blocks:
             "or in a spot too small to draw. Treat each as a hot spot, or sample around it."
         ),
     )
-    names = np.array([each.name for each in overall.substances])
     rows = [
-        [", ".join(names[row]), *_coordinates(place, overall.areas)]
-        for place, row in zip(places[:_MOST_ROWS], above)
+        [_results_at(place, overall.substances), *_coordinates(place, overall.areas)]
+        for place in places[:_MOST_ROWS]
     ]
     if len(rows) < len(places):
         yield Block("lead-in", tr("These are the first {count}.", count=len(rows)))
@@ -104,6 +105,7 @@ def each_substance(finding: Finding) -> Blocks:
 
 
 def data(assessment: Assessment, minutes: Minutes) -> Blocks:
+    yield Block("break")
     yield Block("heading", tr("The data"))
     header = [tr("Substance"), tr("Rows"), tr("Skipped"), tr("Merged"), tr("Used")]
     header += [tr("Non-detects"), tr("Minimum"), tr("Median"), tr("Maximum")]
@@ -164,6 +166,7 @@ def next_samples(assessment: Assessment) -> Blocks:
     if proposed is None or overall.chance is None:
         return
     areas = overall.areas
+    yield Block("break")
     yield Block("heading", tr("Where to sample next"))
     yield Block(
         "lead-in",
@@ -174,6 +177,14 @@ def next_samples(assessment: Assessment) -> Blocks:
             then=answer.size(proposed.misjudged[-1], areas),
         ),
     )
+    if proposed.misjudged[-1] > _LITTLE_GAINED * proposed.misjudged[0]:
+        yield Block(
+            "lead-in",
+            tr(
+                "That is a small gain. The values vary over short distances, so a few more samples "
+                "settle only the land close to them."
+            ),
+        )
     yield plot(maps.chance_map(overall, overall.chance, proposed))
     header = [tr("Sample"), "X", "Y", tr("Chance of exceeding")]
     header.append(tr("Land that it should settle ({unit})", unit=areas.unit))
@@ -195,6 +206,17 @@ def _data_row(substance: Substance) -> list[object]:
     ranks = order[[0, len(order) // 2, -1]]
     results = map(answer.reported, survey.lower[ranks], survey.upper[ranks])
     return [with_unit(substance.name, survey.unit), *counts, *results]
+
+
+def _results_at(place: np.ndarray, substances: Sequence[Substance]) -> str:
+    """Those that exceed there."""
+    found = []
+    for each in substances:
+        survey = each.survey
+        for row in np.flatnonzero((survey.samples.coordinates == place).all(axis=1) & each.above):
+            result = answer.reported(survey.lower[row], survey.upper[row])
+            found.append(f"{each.name} {result} {survey.unit}".strip())
+    return ", ".join(found)
 
 
 def _percent(share: float) -> str:

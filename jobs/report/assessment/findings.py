@@ -10,11 +10,13 @@ import shapely
 
 from ....core.messages import tr
 from ....core.methods.validation import Validation
+from ...inputs.boundaries import Boundaries
 from ...inputs.site import Site
 from ...inputs.substances import Substance
 from ..areas import ABOVE, Areas, Patch
 from ..picture import Picture
 
+MOST_NAMED = 3  # of the substances, in a sentence
 _LEAST_OVERLAP = 0.05
 
 
@@ -55,6 +57,8 @@ class Finding:
     @property
     def condition(self) -> str:
         """Such as "zinc above 500 mg/kg or lead above 200 mg/kg"."""
+        if len(self.substances) > MOST_NAMED:
+            return tr("at least one substance above its limit")
         return either(
             [
                 tr("{field} above {amount}", field=each.name, amount=each.amount(each.limit))
@@ -72,13 +76,13 @@ class Finding:
             above[rows, column] = self.substances[column].above
         return places, above
 
-    def strays(self) -> tuple[np.ndarray, np.ndarray]:
-        """As `samples`, for those on the site that exceed outside the land marked as above."""
+    def strays(self) -> np.ndarray:
+        """The sampled places on the site that exceed, but lie outside the land marked as above."""
         places, above = self.samples()
         marked = shapely.union_all([patch.shape for patch in self.areas.having(ABOVE)])
         outside = ~shapely.intersects_xy(marked, *places.T)
         kept = above.any(axis=1) & outside & shapely.intersects_xy(self.areas.land, *places.T)
-        return places[kept], above[kept]
+        return np.asarray(places[kept])
 
 
 @dataclass(frozen=True, eq=False)
@@ -96,7 +100,7 @@ class NextSamples:
 
 @dataclass(frozen=True, eq=False)
 class Assessment:
-    """`overall` is of any substance. `omitted` says why a field could not be judged.
+    """`overall` is of any substance. `omitted` says what could not be judged, and why.
 
     It is `bounded` if the user said where the site ends. `far` is the share of the land that lies
     far from every sample.
@@ -104,6 +108,7 @@ class Assessment:
 
     title: str
     site: Site
+    boundaries: Boundaries
     findings: Sequence[Finding]
     overall: Finding
     omitted: Sequence[str]

@@ -8,6 +8,8 @@ from collections.abc import Sequence
 from typing import Any
 
 import numpy as np
+import shapely
+from matplotlib.collections import LineCollection
 from matplotlib.colors import LinearSegmentedColormap
 from matplotlib.figure import Figure
 from matplotlib.patches import Patch as Key
@@ -17,6 +19,7 @@ from rasterio.crs import CRS
 from shapely.ops import polylabel
 
 from ....core.messages import tr
+from ...inputs.boundaries import Boundaries
 from ...inputs.site import Site
 from ...inputs.substances import Substance
 from ..areas import ABOVE, COLOURS, Areas, Patch, status_labels
@@ -29,7 +32,7 @@ from .findings import Check, Finding, NextSamples
 WIDTH = 6.7
 _MOST_DOTS, _MOST_NAMES = 5000, 40
 _SMALL = 0.003  # of the map
-_LAND, _EDGE, _LINE = "#eef1f4", "#8c959f", "#00c2d1"
+_LAND, _EDGE, _LINE = "#eef1f4", "#8c959f", "#00d5ff"
 _HALO = [withStroke(linewidth=2.2, foreground="white")]
 
 
@@ -39,16 +42,16 @@ def inside(patch: Patch) -> tuple[float, float]:
     return x, y
 
 
-def decision_map(finding: Finding, site: Site) -> Plot:
+def decision_map(finding: Finding, site: Site, boundaries: Boundaries) -> Plot:
     def draw(figure: Figure) -> None:
-        draw_decision(figure, finding, site)
+        draw_decision(figure, finding, site, boundaries)
 
     caption = tr("Red land is marked as above a limit, and amber land is uncertain.")
     height = min(plan_height(finding.areas.land.bounds, site.crs, WIDTH - 0.4) + 0.7, 5.6)
     return Plot(draw, caption, (WIDTH, height))
 
 
-def draw_decision(figure: Figure, finding: Finding, site: Site) -> None:
+def draw_decision(figure: Figure, finding: Finding, site: Site, boundaries: Boundaries) -> None:
     axes: Any = figure.subplots()
     areas = finding.areas
     draw_shape(axes, areas.land, facecolor=_LAND, edgecolor=_EDGE, linewidth=0.6)
@@ -67,6 +70,7 @@ def draw_decision(figure: Figure, finding: Finding, site: Site) -> None:
     ]
     low = tr("Unlikely: chance under {low:.0%}", low=areas.rule.doubt)
     keys.append(Key(facecolor=_LAND, edgecolor=_EDGE, linewidth=0.6, label=low))
+    keys += _draw_boundaries(axes, boundaries)
     places, above = finding.samples()
     high, (high_label, low_label) = above.any(axis=1), sample_labels()
     if len(places) <= _MOST_DOTS:
@@ -85,6 +89,19 @@ def draw_decision(figure: Figure, finding: Finding, site: Site) -> None:
         figure.legend(handles=keys, loc="outside lower center", ncols=2, fontsize=8)
 
 
+def _draw_boundaries(axes: Any, boundaries: Boundaries) -> list[Any]:
+    """Gives their keys for the legend."""
+    keys = []
+    if boundaries.outlines is not None:
+        rings = shapely.get_rings(shapely.get_parts(shapely.get_parts(boundaries.outlines)))
+        lines = list(map(shapely.get_coordinates, rings))
+        keys.append(LineCollection(lines, colors="#444444", lw=0.6, ls=":", label=tr("Zone")))
+    if boundaries.barriers is not None:
+        lines = list(boundaries.barriers.segments)
+        keys.append(LineCollection(lines, colors="#0b3c8c", lw=1.3, label=tr("Barrier")))
+    return list(map(axes.add_collection, keys))
+
+
 def draw_places(figure: Figure, places: np.ndarray, site: Site) -> None:
     axes: Any = figure.subplots()
     axes.scatter(*places[:: 1 + len(places) // _MOST_DOTS].T, 11, "white", edgecolors="#333333")
@@ -94,9 +111,14 @@ def draw_places(figure: Figure, places: np.ndarray, site: Site) -> None:
 
 def substance_maps(finding: Finding, estimate: Picture, chance: Picture) -> Plot:
     [substance] = finding.substances
+    bounds, crs = finding.areas.land.bounds, chance.site.crs
+    height = plan_height(bounds, crs, WIDTH / 2 - 0.75) + 0.35
+    stacked = plan_height(bounds, crs, 1) < 0.5  # a long, low site needs the whole width
+    if stacked:
+        height = 2 * (plan_height(bounds, crs, WIDTH - 1.5) + 0.2)
 
     def draw(figure: Figure) -> None:
-        left, right = figure.subplots(1, 2)
+        left, right = figure.subplots(*((2, 1) if stacked else (1, 2)))
         _draw_raster(figure, left, estimate, finding.areas, _amounts(estimate, substance))
         left.set_title(with_unit(tr("Estimate"), substance.survey.unit))
         right.set_title(tr("Chance of exceeding"))
@@ -105,13 +127,13 @@ def substance_maps(finding: Finding, estimate: Picture, chance: Picture) -> Plot
         _draw_dots(left, finding)
 
     caption = tr("Dots are samples. The blue line goes round the land that is marked as above.")
-    height = plan_height(finding.areas.land.bounds, chance.site.crs, WIDTH / 2 - 0.75) + 0.35
-    return Plot(draw, caption, (WIDTH, max(height, 2.3)))
+    return Plot(draw, caption, (WIDTH, height))
 
 
 def chance_map(finding: Finding, chance: Picture, proposed: NextSamples) -> Plot:
     def draw(figure: Figure) -> None:
         axes: Any = figure.subplots()
+        figure.set_layout_engine("compressed")
         _draw_raster(figure, axes, chance, finding.areas, _percentages(chance))
         _draw_outlines(axes, finding.areas)
         _draw_dots(axes, finding)
@@ -124,7 +146,7 @@ def chance_map(finding: Finding, chance: Picture, proposed: NextSamples) -> Plot
         "The blue line goes round the land that is marked as above.",
         condition=finding.condition,
     )
-    height = min(plan_height(finding.areas.land.bounds, chance.site.crs, WIDTH - 1), 4.9)
+    height = min(plan_height(finding.areas.land.bounds, chance.site.crs, WIDTH - 1.3), 4.6)
     return Plot(draw, caption, (WIDTH, height))
 
 
@@ -187,14 +209,14 @@ def _draw_raster(
     )
     draw_shape(axes, areas.land, fill=False, edgecolor=_EDGE, linewidth=0.6)
     _frame(axes, areas.land.bounds, raster.site)
-    bar = figure.colorbar(image, cax=axes.inset_axes((1.03, 0.1, 0.04, 0.8)))
+    bar = figure.colorbar(image, cax=axes.inset_axes((1.02, 0.05, 0.03, 0.9)))
     bar.outline.set_visible(False)
     bar.set_ticks(range(len(labels)), labels=labels, size=7)
 
 
 def _draw_outlines(axes: Any, areas: Areas) -> None:
     for patch in areas.having(ABOVE):
-        draw_shape(axes, patch.shape, fill=False, edgecolor=_LINE, linewidth=0.9)
+        draw_shape(axes, patch.shape, fill=False, edgecolor=_LINE, linewidth=1.2)
 
 
 def _draw_dots(axes: Any, finding: Finding) -> None:

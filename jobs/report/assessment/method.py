@@ -43,6 +43,12 @@ def method_statement(
             count=settings["REALIZATIONS"],
         ),
     ]
+    if {"COVARIATES", "CLASS_COVARIATES", "CLASS_INPUT"} & {k for k in settings if settings[k]}:
+        paragraphs.append(tr("Some of the models also follow the covariates listed below."))
+    if assessment.boundaries.zones is not None:
+        paragraphs.append(tr("Each zone was mapped from its own samples alone."))
+    if assessment.boundaries.barriers is not None:
+        paragraphs.append(tr("A sample's influence goes round the barriers, not through them."))
     if len(assessment.checked) > 1:
         paragraphs.append(
             tr(

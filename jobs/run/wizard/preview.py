@@ -7,9 +7,12 @@ from dataclasses import dataclass, field, replace
 from functools import lru_cache
 from typing import Any
 
+import numpy as np
+
+from ....core.grid import Grid
 from ....core.validation import Prediction
 from ...arguments import GridOptions, MethodOptions, SentLayer
-from ...inputs import Site, read_grid
+from ...inputs import read_grid
 from ...inputs.rules import SentRule
 from ...inputs.substances import all_places, read_substances
 from ...outputs import Outputs, job
@@ -26,13 +29,18 @@ _CELLS = 10_000
 class _Memory:
     """What does not depend on the limits: by field, its map and its prediction on the site."""
 
-    site: Site | None = None
+    grid: Grid | None = None
     maps: dict[tuple[str, float], tuple[Mapped, Prediction]] = field(default_factory=dict)
 
 
 @lru_cache(1)
 def _memory(version: str) -> _Memory:
     return _Memory()
+
+
+def _same(one: Grid, other: Grid) -> bool:
+    """A further field can bring further places, and so another outline."""
+    return one.bounds == other.bounds and np.array_equal(one.active_cells(), other.active_cells())
 
 
 @job
@@ -52,9 +60,9 @@ def run(
     site = read_grid(grid, everywhere, outputs)
     coarse = site.grid.cell_width * math.sqrt(max(site.grid.size / _CELLS, 1))
     site = read_grid(replace(grid, cell_size=coarse), everywhere, outputs)
-    if memory.site is None or memory.site.grid.bounds != site.grid.bounds:
-        memory.site, memory.maps = site, {}
-    land, chances, checks = Land.of(memory.site, grid, rule), [], []
+    land, chances, checks = Land.of(site, everywhere, grid, rule, options), [], []
+    if memory.grid is None or not _same(memory.grid, land.site.grid):
+        memory.grid, memory.maps = land.site.grid, {}
     maps: list[Mapped | None] = []
     warnings = [text for level, text in outputs.report.messages if level == "warning"]
     for substance in substances:
@@ -65,8 +73,8 @@ def run(
             continue
         key = substance.name, substance.survey.samples.mean  # another unit can change the values
         if key not in memory.maps:
-            fresh = Mapped.of(substance, site)
-            memory.maps[key] = fresh, fresh.fitted.at(memory.site.grid)
+            fresh = Mapped.of(substance, land)
+            memory.maps[key] = fresh, fresh.fitted.at(land.site.grid)
         mapped, local = memory.maps[key]
         maps.append(mapped)
         chances.append(local.exceedance(substance.limit))
@@ -75,6 +83,8 @@ def run(
     return {
         "warnings": warnings,
         "headline": answer.which_land(finding),
-        "picture": screen_picture(lambda figure: draw_decision(figure, finding, site), size),
+        "picture": screen_picture(
+            lambda figure: draw_decision(figure, finding, site, land.boundaries), size
+        ),
         "checks": checks,
     }

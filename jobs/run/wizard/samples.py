@@ -13,6 +13,7 @@ from ...arguments.roles import is_identifier, role_beside, role_of
 from ...inputs import read_grid, read_samples
 from ...inputs.columns import read_column
 from ...inputs.crs import crs_name
+from ...inputs.sizes import metres_per_unit
 from ...outputs import Outputs, job
 from ...report.assessment.answer import reported
 from ...report.assessment.document import screen_picture
@@ -30,6 +31,7 @@ def run(outputs: Outputs, samples: SentLayer, size: list[float]) -> dict[str, An
         "warnings": [text for level, text in outputs.report.messages if level == "warning"],
         "headline": tr("{count:,} sampled places. Coordinates: {crs}.", count=len(places), crs=crs),
         "picture": screen_picture(lambda figure: draw_places(figure, places, site), size),
+        "square_metres": float(np.prod(np.ptp(places, axis=0))) * metres_per_unit(survey.crs) ** 2,
         "fields": [row for field in fields if (row := _summary(field, samples))],
     }
 
