@@ -281,7 +281,7 @@ def test_multi_gaussian_moments_have_no_terraces():
     draws = ndtri((np.arange(20000) + 0.5) / 20000)
     values = back_transform(scores.centre[::100, None] + 0.6 * draws, histogram)
     assert_allclose(found.mean()[::100], values.mean(axis=1), atol=0.05)
-    assert_allclose(found.variance()[::100], values.var(axis=1), rtol=0.01, atol=0.1)
+    assert_allclose(found.variance()[::100], values.var(axis=1), rtol=0.03)
     assert largest_step(np.diff(found.mean())) < 0.1 * largest_step(np.diff(summed.mean()))
     sure = BackTransformed(Normal(np.array([0.7, np.nan]), np.zeros(2)), histogram, True)
     assert_allclose(sure.mean(), [back_transform(np.array([0.7]), histogram)[0], np.nan])
