@@ -1,6 +1,6 @@
-import gc
 import os
 
+import pytest
 from processing.core.ProcessingConfig import ProcessingConfig
 from qgis import utils
 from qgis.core import QgsApplication
@@ -25,14 +25,12 @@ def traces(iface):
     }
 
 
-def test_unloading_in_the_middle_of_a_job_leaves_nothing(plugin, iface, soil):
-    for item in (
-        "Site assessment…",
-        "Realization browser",
-        "Manual",
-        "Engine…",
-        "Variogram editor…",
-    ):
+@pytest.mark.parametrize(
+    "items",
+    [("Site assessment…",), ("Realization browser", "Manual", "Engine…", "Variogram editor…")],
+)
+def test_unloading_in_the_middle_of_a_job_leaves_nothing(plugin, iface, soil, items):
+    for item in items:
         choose(plugin, item)
     until(lambda: workers_of(os.getpid()))
     assert all(traces(iface).values()), traces(iface)
@@ -40,7 +38,6 @@ def test_unloading_in_the_middle_of_a_job_leaves_nothing(plugin, iface, soil):
     # QGIS's own unloadPlugin would also drop the modules, which the other tests have imported.
     utils.plugins["indikrig"].unload()
     settle(0.1)
-    gc.collect()  # a plot that no layout has shown yet has no parent to delete it
     try:
         assert not any(traces(iface).values()), traces(iface)
     finally:

@@ -39,6 +39,9 @@ class Views(QSplitter):
         self._grid.addWidget(self.variograms[0], 0, 0, 1, 2)
         self._grid.addWidget(self.variograms[1], 1, 0)
         self._grid.addWidget(self.variograms[2], 1, 1)
+        for plot in self.enlarged:  # or one that never gets a tab would outlive the window
+            plot.setParent(sheet)
+            plot.hide()
         column.addWidget(self.sweep)
         column.addWidget(self.thresholds)
         self.tabs.addTab(sheet, "")
