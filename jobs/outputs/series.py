@@ -61,7 +61,7 @@ def write_series(
             rate = f"{outputs.unit} {network.dates.rate()[1]}".strip()
             writers[TREND].stops = DIFFERENCE.stops(np.concatenate(slopes), rate)
     # The writers closed last to first.
-    outputs.report.maps[:] = map(_titled, outputs.report.maps, reversed(layers.values()))
+    outputs.report.maps[:] = map(_titled, outputs.report.maps, reversed(layers))
     dated = [outputs.path(name) for name in DATED if name in layers]
     if band_times and network.dates.is_calendar:
         for path in dated:
@@ -98,9 +98,12 @@ def _layers(outputs: Outputs, network: Network) -> dict[str, Layer]:
     return {**layers, TREND: Layer(name, style, bands, shown=(0, 2), rank=-1)}
 
 
-def _titled(picture: Picture, layer: Layer) -> Picture:
+def _titled(picture: Picture, output: str) -> Picture:
     """A date alone would not say what a picture shows."""
-    return replace(picture, titles=[f"{layer.name}, {title}" for title in picture.titles])
+    if output == TREND:
+        return picture
+    shown = (tr("Estimate"), tr("Standard error"), tr("Probability"))[DATED.index(output)]
+    return replace(picture, titles=[f"{shown}, {date}" for date in picture.titles])
 
 
 def _bands(

@@ -5,8 +5,15 @@ import csv
 import numpy as np
 import pytest
 from numpy.testing import assert_allclose
-from qgis.core import Qgis, QgsDateTimeRange, QgsProcessingException, QgsRasterLayer
-from qgis.PyQt.QtCore import QDate, QDateTime, Qt, QTime
+from qgis.core import (
+    Qgis,
+    QgsDateTimeRange,
+    QgsMapRendererSequentialJob,
+    QgsMapSettings,
+    QgsProcessingException,
+    QgsRasterLayer,
+)
+from qgis.PyQt.QtCore import QDate, QDateTime, QSize, Qt, QTime
 
 from support.inputs import tag
 from support.layers import csv_layer, point_layer, read_columns, read_raster, read_rows
@@ -71,13 +78,29 @@ def test_points_agree_with_the_band_of_their_date(everything):
     assert "1 rows of “samples” have no date" in everything.warnings
 
 
+def drawn(layer, span):
+    settings = QgsMapSettings()
+    settings.setLayers([layer])
+    settings.setExtent(layer.extent())
+    settings.setOutputSize(QSize(50, 35))
+    settings.setIsTemporal(True)
+    settings.setTemporalRange(span)
+    job = QgsMapRendererSequentialJob(settings)
+    job.start()
+    job.waitForFinished()
+    return job.renderedImage()
+
+
 def test_the_temporal_controller_plays_it_where_it_can(everything):
     layer = QgsRasterLayer(everything["OUTPUT"])
+    layer.loadDefaultStyle()  # as when Processing has loaded it
     times = layer.temporalProperties()
     assert times.isActive() == (Qgis.QGIS_VERSION_INT >= 33800)
     if times.isActive():
         day = [QDateTime(QDate(2021, 9, d), QTime(0, 0), Qt.TimeSpec.UTC) for d in (1, 2)]
         assert times.bandForTemporalRange(layer, QgsDateTimeRange(*day)) == 3
+        frames = [drawn(layer, QgsDateTimeRange(*(d.addDays(k) for d in day))) for k in (0, 9, 400)]
+        assert frames[0] == frames[1] != frames[2]
     else:
         assert "Realization browser" in everything.log
 
