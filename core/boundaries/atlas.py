@@ -28,6 +28,9 @@ _ENOUGH = 0.2  # the sum of shares with which a place needs no finer lattice
 _LEAST_STEPS = 8  # across the samples. Nor is a step longer than the way to the eighth sample.
 _FINER = 10  # lattices beyond the one that the closest samples need; then a place is its own anchor
 _PROBES = 0.8 * np.array([(math.cos(k * math.pi / 4), math.sin(k * math.pi / 4)) for k in range(8)])
+_BENT = 1.15  # a path's length over the straight distance, beyond which a barrier matters
+_SCREEN = 4  # so many nearer samples in sight put a sample on a bent path out of a chart
+_FAR = 4  # times a chart's size: the samples that must be in sight for the plain map to serve
 _ASKEW = np.array([0.01371, 0.02917])  # keeps anchors off walls at round coordinates
 
 
@@ -72,13 +75,13 @@ class Atlas:
         self._origin = self._plan.min(axis=0) - self._span * _ASKEW
 
     @cached_property
-    def compartments(self) -> np.ndarray:
-        """Places have the same number if there is a path between them."""
+    def _rooms(self) -> np.ndarray:
+        """Sites have the same number if there is a path between them."""
         numbers = np.full(len(self._plan), -1)
         while len(left := np.flatnonzero(numbers < 0)):
             lengths = self.barriers.distances(self._plan[left[:1]], self._plan[None, left])[0]
             numbers[left[np.isfinite(lengths)]] = numbers[left[0]] = left[0]
-        return np.asarray(numbers[self._site])
+        return numbers
 
     def sheets(self, targets: np.ndarray) -> list[Sheet]:
         """The shares of a target sum to 1. It has none if no sample can reach it."""
@@ -105,7 +108,7 @@ class Atlas:
     @cached_property
     def _whole(self) -> dict[int, Chart]:
         """Of each compartment: far from barriers, these give the plain map."""
-        numbers = self.compartments
+        numbers = self._rooms[self._site]
         return {int(k): Chart(np.flatnonzero(numbers == k)) for k in np.unique(numbers)}
 
     def _longest_steps(self, anchors: np.ndarray) -> np.ndarray:
@@ -115,7 +118,7 @@ class Atlas:
 
     def _fit_to_serve(self, anchors: np.ndarray, step: float) -> np.ndarray:
         clearance, longest = self.barriers.clearance(anchors), self._longest_steps(anchors)
-        wide = self._tree.query(anchors, [min(self._size, self._tree.n)])[0][:, 0]
+        wide = self._tree.query(anchors, [min(_FAR * self._size, self._tree.n)])[0][:, 0]
         fit = (clearance > wide + 2 * _DIAGONAL * step) | (step <= longest)
         fit &= ~self.barriers.enclose(anchors)
         # An anchor beside a barrier's end sees both sides, so finer ones take over: the fewer
@@ -177,9 +180,13 @@ class Atlas:
         chosen, length = np.concatenate(sites), np.concatenate(lengths)
         if not len(chosen):
             return Chart(chosen)
-        if all(is_open):
-            return self._whole[int(self.compartments[self._members[chosen[0]][0]])]
+        compartment = int(self._rooms[chosen[0]])
+        if all(is_open) and self._sees_far(anchor, compartment):
+            return self._whole[compartment]
         order = np.argsort(length, kind="stable")
+        # Samples in sight screen those round a corner, whose direction is the least true.
+        is_bent = length[order] > _BENT * np.hypot(*(self._plan[chosen[order]] - anchor).T)
+        order = order[~is_bent | (np.cumsum(~is_bent) < _SCREEN)]
         lags = self._plan[None, chosen[order]] - anchor
         kept = unfold(lags, length[None, order])[0]
         members = [self._members[site] for site in chosen[order[kept]]]
@@ -187,6 +194,17 @@ class Atlas:
         coordinates = self.places[rows]
         coordinates[:, :2] = np.repeat(anchor + lags[0, kept], list(map(len, members)), axis=0)
         return Chart(np.sort(rows), coordinates[np.argsort(rows)])
+
+    def _sees_far(self, anchor: np.ndarray, compartment: int) -> bool:
+        """Whether no sample that even a long or a smooth search would weigh lies round a corner."""
+        straight, near = self._tree.query(
+            anchor, np.arange(min(_FAR * self._size, self._tree.n)) + 1
+        )
+        own = self._rooms[near] == compartment
+        lengths = self.barriers.distances(
+            anchor[None], self._plan[None, near[own]], _BENT * straight[-1]
+        )
+        return bool((lengths[0] <= _BENT * straight[own]).all())
 
     def _nearest(
         self, anchor: np.ndarray, sites: np.ndarray, tree: cKDTree

@@ -13,7 +13,7 @@ from ..automatic.prediction import Stacked
 from ..automatic.realizations import MapSimulation, _Draw
 from ..automatic.simulation import simulate_together
 from ..automatic.spool import Spool, Strip
-from ..automatic.surprises import WOBBLE_SCORES, Noise, draw_wobbles
+from ..automatic.surprises import Noise, draw_wobbles
 from ..grid import Grid
 from ..messages import stage
 from ..methods.protocol import Constant, Fitted
@@ -130,8 +130,7 @@ class _BarredMapSimulation(MapSimulation):
         wobbles = draw_wobbles(
             len(evidence.scores), Noise(self.seed, self.mixing, group), self.size
         )
-        shifts = [np.interp(evidence.scores, WOBBLE_SCORES, each) for each in wobbles]
-        errors = -(np.array(shifts) * ~evidence.censored).T
+        errors = np.zeros((len(evidence.scores), self.size))
         return _Draw(self.variogram, self.member.model[1], None, np.empty(0), wobbles, errors)
 
     def _fields(self, model: Model, at_samples: np.ndarray, group: int, count: int) -> Simulation:

@@ -36,11 +36,11 @@ class Zones:
     names: Sequence[str]
     locate: Callable[[np.ndarray], np.ndarray]
 
-    def within(self, zone: int, work: Callable[[], Result]) -> Result:
+    def within(self, zone: int, work: Callable[[], Result], with_progress: bool = False) -> Result:
         """Whatever the work says or raises bears the zone's name."""
         name = self.names[zone]
         try:
-            result, said = overheard(work)
+            result, said = overheard(work, with_progress)
         except InputError as error:
             raise InputError("Zone “{zone}”: {message}", zone=name, message=str(error)) from error
         for level, message in said:
@@ -104,7 +104,7 @@ class Zoned(Method):
                 zone=name,
                 count=count,
             )
-            return self.zones.within(zone, lambda: self._barred(method).fit(own)), "nothing"
+            return self.zones.within(zone, lambda: self._barred(method).fit(own), True), "nothing"
         if count >= FEWEST_FOR_HISTOGRAM and pool.saved is not None:
             note(
                 "Zone “{zone}” has only {count} samples, and borrows the pooled model.",
