@@ -5,6 +5,7 @@ from __future__ import annotations
 from ..core.messages import tr
 from . import parts
 from .parts import secondary
+from .parts.boundaries import boundaries
 
 
 class GaussianSimulation(parts.Algorithm):
@@ -83,6 +84,7 @@ class GaussianSimulation(parts.Algorithm):
                 ),
                 advanced=True,
             ),
+            boundaries(),
             parts.model(),
             parts.grid(),
             parts.search(),

@@ -5,6 +5,7 @@ from __future__ import annotations
 from ..core.messages import tr
 from . import parts
 from .parts import indicators
+from .parts.boundaries import boundaries
 
 
 class IndicatorSimulation(parts.Algorithm):
@@ -58,6 +59,7 @@ class IndicatorSimulation(parts.Algorithm):
             parts.thresholds(),
             *indicators.soft_data(),
             indicators.model(),
+            boundaries(),
             parts.grid(),
             parts.search(),
             parts.tails(),

@@ -51,13 +51,15 @@ class Sheet(NamedTuple):
 
 
 class Atlas:
-    """Each chart has the `size` nearest `places` of each of `kinds`, which number them from 0."""
+    """Each chart has the `size` nearest `places` of each of `kinds`, which number them from 0.
+
+    `metric` takes a lag in plan to the space in which the method searches, and shrinks none.
+    """
 
     def __init__(
-        self, barriers: Barriers, places: np.ndarray, size: int, kinds: np.ndarray | None = None
+        self, barriers: Barriers, places: np.ndarray, size: int, kinds: np.ndarray, metric: np.ndarray
     ) -> None:
         self.barriers, self.places = barriers, places
-        kinds = np.zeros(len(places), int) if kinds is None else kinds
         # Samples along one drillhole count as one place, so that a chart holds several holes.
         plan, self._site = np.unique(
             np.column_stack([kinds, places[:, :2]]), axis=0, return_inverse=True
@@ -68,7 +70,8 @@ class Atlas:
         )
         groups = [np.flatnonzero(plan[:, 0] == kind) for kind in np.unique(kinds)]
         self._groups = [(rows, cKDTree(self._plan[rows])) for rows in groups]
-        self._tree = cKDTree(self._plan)
+        self._tree, self._metric = cKDTree(self._plan), metric
+        self._searched = cKDTree(self._plan @ metric.T)
         self._span = float(
             np.ptp(self._plan, axis=0).max() or np.ptp(barriers.segments[..., 0]) or 1
         )
@@ -118,13 +121,14 @@ class Atlas:
 
     def _fit_to_serve(self, anchors: np.ndarray, step: float) -> np.ndarray:
         clearance, longest = self.barriers.clearance(anchors), self._longest_steps(anchors)
-        wide = self._tree.query(anchors, [min(_FAR * self._size, self._tree.n)])[0][:, 0]
+        farthest = [min(_FAR * self._size, self._tree.n)]
+        wide = self._searched.query(anchors @ self._metric.T, farthest)[0][:, 0]
         fit = (clearance > wide + 2 * _DIAGONAL * step) | (step <= longest)
         fit &= ~self.barriers.enclose(anchors)
         # An anchor beside a barrier's end sees both sides, so finer ones take over: the fewer
         # such ends, the finer.
-        tips = self.barriers.tips
-        finest = longest / (32 if tips <= 30 else 8 if tips <= 300 else 2)
+        tips = self.barriers.tips.n
+        finest = longest / (32 if tips <= 30 else 4 if tips <= 300 else 2)
         doubtful = np.flatnonzero(fit & (clearance < step) & (step > finest))
         probes = anchors[doubtful, None] + step * _PROBES
         seen = np.isfinite(self.barriers.distances(anchors[doubtful], probes, 0.0))
@@ -132,6 +136,10 @@ class Atlas:
         following = np.roll(probes, 1, axis=1).reshape(-1, 1, 2)
         parted = np.isinf(self.barriers.distances(probes.reshape(-1, 2), following, 1.15 * side))
         fit[doubtful] = ~(parted.reshape(seen.shape) & seen & np.roll(seen, 1, axis=1)).any(axis=1)
+        if 0 < tips <= 300:
+            # The probes may miss a barrier that is smaller than a step.
+            near = self.barriers.tips.query(anchors)[0] < step * (2.5 if tips <= 4 else _REACH)
+            fit &= ~near | (step <= finest)
         return np.asarray(fit)
 
     def _alone(self, plan: np.ndarray, left: np.ndarray) -> list[Sheet]:
@@ -196,15 +204,13 @@ class Atlas:
         return Chart(np.sort(rows), coordinates[np.argsort(rows)])
 
     def _sees_far(self, anchor: np.ndarray, compartment: int) -> bool:
-        """Whether no sample that even a long or a smooth search would weigh lies round a corner."""
-        straight, near = self._tree.query(
-            anchor, np.arange(min(_FAR * self._size, self._tree.n)) + 1
-        )
-        own = self._rooms[near] == compartment
-        lengths = self.barriers.distances(
-            anchor[None], self._plan[None, near[own]], _BENT * straight[-1]
-        )
-        return bool((lengths[0] <= _BENT * straight[own]).all())
+        """Whether no sample that a long or a smooth search would weigh lies round a corner."""
+        ranks = np.arange(min(_FAR * self._size, self._tree.n)) + 1
+        near = self._searched.query(self._metric @ anchor, ranks)[1]
+        goals = self._plan[near[self._rooms[near] == compartment]]
+        most = _BENT * np.hypot(*(goals - anchor).T)
+        lengths = self.barriers.distances(anchor[None], goals[None], most.max(initial=0))
+        return bool((lengths[0] <= most).all())
 
     def _nearest(
         self, anchor: np.ndarray, sites: np.ndarray, tree: cKDTree

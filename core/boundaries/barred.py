@@ -15,7 +15,7 @@ from ..messages import InputError, progress, warn
 from ..methods.data import Data, Places, Rows, Where
 from ..methods.indicator import FittedIndicators
 from ..methods.protocol import Fitted, Method
-from ..models import SavedModel
+from ..models import Model, SavedModel
 from ..search import Neighbourhood
 from ..soft import all_places
 from ..threads import parallel_map
@@ -99,13 +99,16 @@ class FittedBarred(Fitted):
     @cached_property
     def atlas(self) -> Atlas:
         data, method = self.data, getattr(self.inner, "method", None)
-        most = getattr(method, "neighbourhood", Neighbourhood()).max_count or _LARGEST_CHART
+        search, model = getattr(method, "neighbourhood", Neighbourhood()), getattr(self.inner, "model", None)
+        models = [model] if isinstance(model, Model) else getattr(model, "models", ())
+        metric = search.scaling(models, data.samples.dimensions)[:, :2]
+        most = search.max_count or _LARGEST_CHART
         size = max(_CHART_SIZE, most, min(2 * most, _LARGEST_CHART))
         places = all_places(data.samples, data.soft, data.samples.dimensions)
         # The indicator methods need exact samples in every chart.
         kinds = np.ones(len(places), int)
         kinds[: len(data)] = data.censored & isinstance(self.inner, FittedIndicators)
-        return Atlas(self.barriers, places, size, kinds)
+        return Atlas(self.barriers, places, size, kinds, metric)
 
     def _charted(self, where: Where, predict: Callable[[Any, Places], Any]) -> Any:
         targets, covariates = self.data.locate(where)

@@ -44,10 +44,11 @@ class Barriers:
         self._corners = find_corners(self._walls, self._ends)
 
     @cached_property
-    def tips(self) -> int:
-        """How many corners are at least as sharp as a right angle, or nearly."""
+    def tips(self) -> cKDTree:
+        """The corners that are sharper than a right angle, such as the ends of lines."""
         edges = self._corners.edges
-        return int(((edges[:, :2] * edges[:, 2:]).sum(axis=1) > -0.2).sum())
+        is_sharp = (edges[:, :2] * edges[:, 2:]).sum(axis=1) > -0.01
+        return cKDTree(self._corners.places[is_sharp] * self._size + self._origin)
 
     def enclose(self, points: np.ndarray) -> np.ndarray:
         """Whether each point lies inside a polygon."""
