@@ -70,13 +70,14 @@ def accuracy():
 def spde():
     """Fields of the SPDE model with reflecting walls, which that model predicts best of all."""
     print("site, RMSE: plain, with barriers, the true SPDE model; within 90% intervals")
-    grid, random = Grid.covering(-10, -10, 110, 110, 0.75), np.random.default_rng(0)
+    grid = Grid.covering(-10, -10, 110, 110, 0.75)
     centres, numbers = grid.centres(), np.arange(grid.size).reshape(grid.shape)
     first = np.append(numbers[:-1], numbers[:, :-1])
     second = np.append(numbers[1:], numbers[:, 1:])
     for name in SITES:
         case = getattr(cases, name)()
         barriers, rows = Barriers(case.lines, case.rings), []
+        random = np.random.default_rng(0)
         is_open = np.isfinite(barriers.distances(centres[first], centres[second, None], 0.0))[:, 0]
         links = sparse.coo_matrix((is_open * 1.0, (first, second)), (grid.size,) * 2)
         kappa = np.sqrt(8) * grid.cell_width / 40  # for a range of 40

@@ -57,7 +57,12 @@ class Atlas:
     """
 
     def __init__(
-        self, barriers: Barriers, places: np.ndarray, size: int, kinds: np.ndarray, metric: np.ndarray
+        self,
+        barriers: Barriers,
+        places: np.ndarray,
+        size: int,
+        kinds: np.ndarray,
+        metric: np.ndarray,
     ) -> None:
         self.barriers, self.places = barriers, places
         # Samples along one drillhole count as one place, so that a chart holds several holes.

@@ -99,7 +99,10 @@ class FittedBarred(Fitted):
     @cached_property
     def atlas(self) -> Atlas:
         data, method = self.data, getattr(self.inner, "method", None)
-        search, model = getattr(method, "neighbourhood", Neighbourhood()), getattr(self.inner, "model", None)
+        search, model = (
+            getattr(method, "neighbourhood", Neighbourhood()),
+            getattr(self.inner, "model", None),
+        )
         models = [model] if isinstance(model, Model) else getattr(model, "models", ())
         metric = search.scaling(models, data.samples.dimensions)[:, :2]
         most = search.max_count or _LARGEST_CHART
