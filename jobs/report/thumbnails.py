@@ -31,6 +31,8 @@ def plot_of(rasters: list[Picture], data: Survey | None) -> Plot:
     rows = math.ceil(len(panels) / columns)
     width = min(_WIDTH / columns, 5.5)
     points = None if data is None else ordered[0].site.on_grid(data.samples.coordinates)
+    if points is not None and len(points) <= 200 * _MOST_DOTS:
+        points = np.unique(points, axis=0)  # a station is read on many dates
     is_solid = ordered[0].site.grid.levels is not None
     heights = [(width - 0.8) * aspect + 0.5, *[_SECTION_HEIGHT] * is_solid]
 
