@@ -146,6 +146,26 @@ def growth(jobs: Jobs) -> None:
         after = jobs.best(algorithm, jobs.parameters(algorithm, *many, **more))
         detail = f"{before:.2f} s, then {after:.2f} s"
         jobs.row(f"{algorithm}: ten times the {what}", after / before, 12, "x", detail)
+    given = {**jobs.parameters("timemaps", 200, 20_000), "TIME_FIELD": "round"}
+    del given["MODEL"]
+    before, after = (jobs.best("timemaps", {**given, "INPUT": network(n)}) for n in (12, 120))
+    detail = f"{before:.2f} s, then {after:.2f} s"
+    jobs.row("timemaps: ten times the dates", after / before, 12, "x", detail)
+
+
+def network(dates: int) -> QgsVectorLayer:
+    """Fifty stations, read on every date, of a field that drifts east."""
+    fields = "field=round:integer&field=value:double"
+    layer = QgsVectorLayer(f"Point?crs=EPSG:32631&{fields}", "network", "memory")
+    random = np.random.default_rng(0)
+    for x, y in random.uniform(0, SIDE, (50, 2)):
+        for date in range(1, dates + 1):
+            value = 2 * math.sin(x / 1500 - date / 5) * math.cos(y / 2000) + random.normal(0, 0.4)
+            feature = QgsFeature(layer.fields())
+            feature.setGeometry(QgsGeometry.fromPointXY(QgsPointXY(x, y)))
+            feature.setAttributes([date, value])
+            layer.dataProvider().addFeature(feature)
+    return layer
 
 
 def arithmetic_gain() -> float:

@@ -24,6 +24,7 @@ _TILE_CELL_BYTES = 48
 _TILE_SIDES = (1024, 512, 256, 128, 64)
 # A tile leaves room for this many times LANES realizations, which then share its weights.
 _TILE_CHUNKS = 3
+_LEAST_TILE_ROOM = 96 * 2**20  # smaller tiles would be nearly all margin
 _WHOLE_CELL_BYTES = 16  # one realization, and what its reader makes of it
 
 
@@ -44,6 +45,7 @@ def divide(method: Method, search: CellSearch, paths: int, held: int) -> tuple[l
         return whole, _batch_size(max(room - fixed, (spare - fixed) / 4), chunk, cells, paths)
     if not divisible or cells >= 2**31:
         raise _too_large(grid, (fixed + chunk) / 0.75)
+    room = max(room, _LEAST_TILE_ROOM)
     for side in (side for side in _TILE_SIDES if side < max(grid.shape[-2:])):
         cells = cells_around(search, side)
         fixed, chunk = (_TILE_CELL_BYTES + held) * cells, each * (data + cells)

@@ -94,7 +94,7 @@ def test_classes_change_as_often_across_the_edges_of_tiles_as_without_them(in_ti
         simulate_categories(*given).stack(),
         in_tiles(simulate_categories, *given).stack(),
     )
-    changes = [(each[..., [63, 127]] != each[..., [64, 128]]).mean() for each in (whole, tiled)]
+    changes = [(each[..., 127] != each[..., 128]).mean() for each in (whole, tiled)]
     assert changes[1] == pytest.approx(changes[0], rel=0.05)
     assert (whole == tiled).mean() > 0.97
 
@@ -130,7 +130,7 @@ def test_every_way_of_reading_tiles_agrees_and_progress_runs_once_to_the_end(in_
 
 def test_a_huge_grid_comes_in_parts_but_not_whole(monkeypatch):
     monkeypatch.setenv("INDIKRIG_MEMORY_MB", "64")
-    simulation = gaussian(Ensemble(2), Grid.covering(0, 0, 150, 150, 150 / 40_000))
+    simulation = gaussian(Ensemble(1), Grid.covering(0, 0, 150, 150, 150 / 20_000))
     assert np.isfinite(next(simulation.parts()).values).all()
-    with pytest.raises(InputError, match="1,600,000,000 cells needs about"):
+    with pytest.raises(InputError, match="400,000,000 cells needs about"):
         simulation.batches()

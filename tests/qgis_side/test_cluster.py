@@ -79,6 +79,7 @@ def test_a_cluster_gives_the_same_rasters(cluster, compute, tmp_path):
     cases = {
         "kriging": {"MODEL": NESTED, "METHOD": 3, "DRIFT": [drift], "CELL_SIZE": 20},
         "indicatorkriging": {**INDICATORS, "CELL_SIZE": 5},
+        "multigaussiankriging": {"MODEL": NESTED, "SEARCH": 1},
         "inversedistance": {"MODEL": NESTED},
         "gaussiansimulation": {"MODEL": NESTED, "PATHS": 2, **simulation},
         "indicatorsimulation": {**INDICATORS, **simulation},
@@ -98,13 +99,18 @@ def test_a_cluster_gives_the_same_rasters(cluster, compute, tmp_path):
         assert len({key for key in keys if key.startswith("indikrig")}) >= len(cases)
 
 
-def test_the_tiles_of_one_realization_are_shared_out(cluster, compute):
-    given = {"MODEL": NESTED, "REALIZATIONS": 1, "SEED": 3, "CELL_SIZE": 3, "MAX_NEIGHBOURS": 8}
+def test_the_tiles_of_one_realization_are_shared_out(cluster, compute, monkeypatch):
+    monkeypatch.setenv("INDIKRIG_MEMORY_MB", "1")
+    given = {"MODEL": NESTED, "REALIZATIONS": 1, "SEED": 3, "CELL_SIZE": 8, "MAX_NEIGHBOURS": 4}
     done = "dask_worker.state.executed_count"
     before = ask_workers(cluster, done)
     there = compute(cluster.address, "gaussiansimulation", **given)
-    assert (np.subtract(ask_workers(cluster, done), before) > 4).all()
+    assert (np.subtract(ask_workers(cluster, done), before) >= 2).all()
     np.testing.assert_array_equal(there.rasters, compute("", "gaussiansimulation", **given).rasters)
+
+
+def test_the_automatic_map_says_that_it_ran_here(cluster, compute):
+    assert "This ran on this computer" in compute(cluster.address, "automaticmap").log
 
 
 def test_cancelling_frees_the_workers(cluster, compute):
