@@ -147,9 +147,9 @@ class FittedMap(Fitted):
                 self._predictors[present] = self.survey.predictor(models)
             found = self._predictors[present].at(inputs[rows])
             if coding.edges:
-                # What is assumed beyond the rims is as uncertain as it is large.
+                # No sample shows the effect inside a hole, so it is as uncertain as it is large.
                 slopes = [stack.members[j].covariance.trend[-1] for j in stack.active]
-                found[1] += np.outer(slopes, np.maximum(inputs[rows, -1] - 1, 0)) ** 2
+                found[1] += np.outer(slopes, 2 * np.maximum(inputs[rows, -1] - 1, 0)) ** 2
             moments[:, stack.active[:, None], cells[rows]] = found
         mixed = mixture(self.survey, members, moments, weights[0], weights[1], choice)
         return Stacked(mixed._replace(scales=np.array(scales)), shape)

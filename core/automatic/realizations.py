@@ -30,7 +30,7 @@ from .method import FittedMap
 from .prediction import to_values
 from .solution import Solved
 from .spool import Spool, Strip
-from .surprises import Noise, add_wobbles, draw_errors, draw_parameters, draw_wobbles, drift_terms
+from .surprises import Noise, draw_errors, draw_parameters, draw_wobbles, drift_terms, to_standard
 from .system import System, covariances_of
 
 _STRIP = 2**18
@@ -160,7 +160,8 @@ class MapSimulation(Simulation):
                 errors /= widening * strip.deviation
                 for side, sign in enumerate((1.0, -1.0)):
                     scores = np.ascontiguousarray(sign * errors, float)
-                    add_wobbles(scores, sign * draw.wobbles[own])
+                    wobbles, samples = sign * draw.wobbles[own], len(self.distinct)
+                    to_standard(scores, (strip.mean, strip.deviation), wobbles, samples)
                     to_values(strip.mixture, scores)
                     values[:, side, strip.cells] = scores
             values = values.reshape(-1, self.grid.size)[: wanted - 2 * done]

@@ -16,8 +16,12 @@ from .system import System, covariances_of
 from .triangles import cholesky
 
 _CANDIDATES = 6
-_WOBBLE_REACH = 2.0
-WOBBLE_SCORES = np.linspace(-_WOBBLE_REACH, _WOBBLE_REACH, 33)
+_WOBBLE_REACH, _LEAST_UNIT = 1.5, 0.6
+WOBBLE_SCORES = np.linspace(-_WOBBLE_REACH, _WOBBLE_REACH, 25)
+# Of a wobble, times the number of samples.
+_WOBBLE_VARIANCES = (
+    ndtr(WOBBLE_SCORES) * ndtr(-WOBBLE_SCORES) * 2 * np.pi * np.exp(WOBBLE_SCORES**2) - 1
+)
 
 
 class Use(IntEnum):
@@ -88,10 +92,9 @@ def drift_terms(covariance: Covariance, inputs: np.ndarray) -> np.ndarray:
 
 
 def draw_wobbles(samples: int, noise: Noise, count: int) -> np.ndarray:
-    """(count, WOBBLE_SCORES): how far each standardised error may be off.
+    """(count, WOBBLE_SCORES): how far each score may be off, since the histogram is a sample's.
 
-    The errors' histogram is known only from the samples, and errs by a Brownian bridge. Its shift
-    is left out here, since the drawn mean brings that.
+    A histogram errs by a Brownian bridge. Its shift is left out, since the drawn mean brings that.
     """
     edges = np.concatenate([[-np.inf], WOBBLE_SCORES, [np.inf]])
     masses = np.diff(ndtr(edges))
@@ -104,13 +107,26 @@ def draw_wobbles(samples: int, noise: Noise, count: int) -> np.ndarray:
 
 
 @lean_kernel
-def add_wobbles(scores: np.ndarray, wobbles: np.ndarray) -> None:
-    """To scores (count, places). Beyond its reach, a wobble keeps its last value."""
-    last = wobbles.shape[1] - 1
-    for r in range(len(scores)):
-        for place in range(scores.shape[1]):
-            position = (scores[r, place] / _WOBBLE_REACH + 1) * last / 2
+def to_standard(
+    errors: np.ndarray,
+    strip: tuple[np.ndarray, np.ndarray],
+    wobbles: np.ndarray,
+    samples: int,
+) -> None:
+    """Add the wobbles to standardised errors (count, places), whose variance stays 1.
+
+    `strip` holds the places' means and deviations. Where the samples leave little doubt, the
+    histogram leaves little either, so a wobble counts in no unit smaller than `_LEAST_UNIT`.
+    """
+    (means, deviations), last = strip, wobbles.shape[1] - 1
+    for r in range(len(errors)):
+        for place in range(errors.shape[1]):
+            score = means[place] + errors[r, place] * deviations[place]
+            position = (score / _WOBBLE_REACH + 1) * last / 2
             position = min(position, last - 1e-9) if position > 0 else 0.0
-            index = int(position)
+            index, unit = int(position), max(deviations[place], _LEAST_UNIT)
             step = wobbles[r, index + 1] - wobbles[r, index]
-            scores[r, place] += wobbles[r, index] + (position - index) * step
+            wobble = (wobbles[r, index] + (position - index) * step) / unit
+            middle = (min(max(means[place] / _WOBBLE_REACH, -1.0), 1.0) + 1) * last / 2
+            added = _WOBBLE_VARIANCES[int(middle + 0.5)] / (samples * unit**2)
+            errors[r, place] = (errors[r, place] + wobble) / np.sqrt(1 + added)
