@@ -24,6 +24,7 @@ from ...core.messages import InputError, Message, listening, note, stage, warn
 from ...core.methods.protocol import Fitted
 from ...core.models import Coregionalization, SavedModel
 from ...core.models.joint_text import format_coregionalization
+from ...core.threads import memory_budget
 from ..arguments import typed
 from ..cluster import chosen_cluster
 from ..inputs.cells import round_up, size_text
@@ -35,7 +36,7 @@ from .legends import amount
 from .rasters import Layer, RasterWriter
 from .styles import PLAIN, Style
 
-_GDAL_CACHE_BYTES = 64 * 2**20
+_GDAL_CACHE_BYTES = 64 * 2**20  # or a 32nd of a smaller budget
 
 
 class Outputs:
@@ -188,7 +189,8 @@ def job(run: Callable[..., Mapping[str, Any] | None]) -> Callable[..., dict[str,
         made = Outputs(outputs)
         computing = 0.85 if made.report.wanted else 1.0
         recorder = _Recorder(made.report, outputs.get("labels", {}))
-        with listening(recorder), rasterio.Env(GDAL_CACHEMAX=_GDAL_CACHE_BYTES):
+        cache = min(_GDAL_CACHE_BYTES, max(memory_budget() // 32, 2**24))
+        with listening(recorder), rasterio.Env(GDAL_CACHEMAX=cache):
             with stage(0, computing), chosen_cluster(), _releasing_generators():
                 numbers = typed(run)(outputs=made, **arguments) or {}
             with stage(computing, 1):
