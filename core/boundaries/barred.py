@@ -14,6 +14,7 @@ from ..kriging.targets import LeaveOneOut
 from ..messages import InputError, progress, warn
 from ..methods.data import Data, Places, Rows, Where
 from ..methods.indicator import FittedIndicators
+from ..methods.inverse_distance import OverlapMethod
 from ..methods.protocol import Fitted, Method
 from ..models import Model, SavedModel
 from ..search import Neighbourhood
@@ -43,8 +44,10 @@ class Barred(Method):
         return self.method.uses
 
     def _fit(self, data: Data) -> FittedBarred:
-        if "secondary" in self.uses:
-            raise InputError("Cokriging cannot go round barriers. Use kriging with a drift.")
+        if "secondary" in self.uses or isinstance(self.method, OverlapMethod):
+            raise InputError(
+                "Cokriging and the overlap method cannot go round barriers. Use kriging instead."
+            )
         points = data.samples.coordinates
         if inside := int(self.barriers.enclose(points).sum()):
             raise InputError("{count} samples lie inside a barrier. Leave them out.", count=inside)

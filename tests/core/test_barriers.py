@@ -14,6 +14,7 @@ from indikrig.core.boundaries.barriers import MAX_VERTICES, Barriers
 from indikrig.core.boundaries.detours import round_barriers
 from indikrig.core.messages import DataWarning
 from indikrig.core.methods.data import Data
+from indikrig.core.methods.inverse_distance import InverseDistanceMethod, OverlapMethod
 from indikrig.core.methods.kriging import KrigingMethod
 from indikrig.core.simulation import Ensemble, simulate_gaussian
 
@@ -176,6 +177,12 @@ def test_a_cell_takes_no_sample_from_beyond_a_wall():
     fields = round_barriers(plain, Barriers([[(10.2, -1e4), (10.2, 1e4)]])).stack()
     assert abs(fields[:, 0, 1].mean()) < 0.25
     assert fields[:, 0, 0].mean() == pytest.approx(2.9)
+
+
+def test_a_method_that_cannot_go_round_says_so():
+    points, method = scattered(20), OverlapMethod(InverseDistanceMethod())
+    with pytest.raises(InputError, match="cannot go round"):
+        Barred(method, Barriers([[(0, 0), (1, 1)]])).fit(Samples(points, points[:, 0]))
 
 
 def test_too_many_vertices_are_refused():
