@@ -3,7 +3,7 @@
 from __future__ import annotations
 
 from collections.abc import Iterator, Sequence
-from dataclasses import dataclass
+from dataclasses import dataclass, replace
 from typing import Any, Callable, cast
 
 import numpy as np
@@ -15,7 +15,8 @@ from ..automatic.simulation import simulate_together
 from ..automatic.spool import Spool, Strip
 from ..automatic.surprises import Noise, draw_wobbles
 from ..grid import Grid
-from ..messages import stage
+from ..messages import note, stage
+from ..methods.indicator import FittedIndicators
 from ..methods.protocol import Constant, Fitted
 from ..models import Model
 from ..samples import Samples
@@ -48,8 +49,17 @@ def simulate_within(
         return _Unvarying(grid, ensemble, fitted)
     if isinstance(fitted, FittedBarred):
         reached = within_reach(grid, fitted.atlas)
-        return round_barriers(simulate(fitted.inner, reached, ensemble), fitted.barriers)
+        return round_barriers(simulate(_near(fitted.inner), reached, ensemble), fitted.barriers)
     return simulate(fitted, grid, ensemble)
+
+
+def _near(fitted: Fitted) -> Fitted:
+    """Indicators under the smooth search start from a kriged map, which would cross the walls."""
+    if not (isinstance(fitted, FittedIndicators) and fitted.method.neighbourhood.smooth):
+        return fitted
+    note("With barriers, indicator simulation uses the nearest search, not the smooth one.")
+    search = replace(fitted.method.neighbourhood, smooth=False)
+    return replace(fitted, method=replace(fitted.method, neighbourhood=search))
 
 
 def simulate_maps(maps: Sequence[Fitted], grid: Grid, ensemble: Ensemble) -> list[Simulation]:

@@ -18,7 +18,7 @@ from ...core.methods.protocol import Method
 from ..arguments import SentLayer
 from ..arguments.boundaries import BoundaryOptions
 from .crs import parse_crs, reproject
-from .misplaced import _named
+from .misplaced import named_rows
 from .readings import texts_of
 from .shapes import read_shapes
 from .site import Site, lattice
@@ -145,7 +145,7 @@ def _tell_of_insiders(layer: str, samples: SentLayer, rows: np.ndarray) -> None:
 
 def _names(samples: SentLayer, marked: np.ndarray) -> str:
     rows = np.flatnonzero(marked)
-    names = [_named(samples, rows[k:]) for k in range(min(len(rows), _MOST_NAMED))]
+    names = [named_rows(samples, rows[k:]) for k in range(min(len(rows), _MOST_NAMED))]
     return ", ".join(names) + ", …" * (len(rows) > _MOST_NAMED)
 
 

@@ -28,7 +28,7 @@ def stray_rows(
             "“{layer}”: {rows} lies very far from the others, at {x:.10g}, {y:.10g}: {cause}. It "
             "is left out. Correct its coordinates to use it.",
             layer=layer.layer,
-            rows=_named(layer, own),
+            rows=named_rows(layer, own),
             x=float(points[own[0], 0]),
             y=float(points[own[0], 1]),
             cause=found.cause,
@@ -38,7 +38,7 @@ def stray_rows(
     return stray
 
 
-def _named(layer: SentLayer, rows: np.ndarray) -> str:
+def named_rows(layer: SentLayer, rows: np.ndarray) -> str:
     row = int(rows[0])
     feature = tr("feature {id}", id=row + 1 if layer.ids is None else int(layer.ids[row]))
     name = texts_of(layer.names.values[row : row + 1])[0] if layer.names else ""

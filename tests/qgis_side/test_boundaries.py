@@ -97,7 +97,11 @@ def test_nothing_crosses(run, tmp_path, boundary, name, options, output):
 
 @pytest.mark.parametrize(
     ("name", "options"),
-    [("gaussiansimulation", {}), *(("indicatorsimulation", {"METHOD": k}) for k in (0, 4))],
+    [
+        ("gaussiansimulation", {}),
+        ("indicatorsimulation", {"METHOD": 4}),
+        *(("indicatorsimulation", {"SEARCH": search}) for search in (0, 1)),
+    ],
 )
 def test_realizations_keep_the_step_at_a_wall(run, name, options):
     result = run(name, **samples(), **wall(), **GRID, **options, REALIZATIONS=16, OUTPUT=OUT)
