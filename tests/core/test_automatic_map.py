@@ -9,6 +9,7 @@ from scipy.spatial.distance import cdist
 from indikrig.core import Grid, InputError, Samples
 from indikrig.core.automatic import AutomaticMap, extrapolation, importance, members, validation
 from indikrig.core.automatic import survey as survey_module
+from indikrig.core.automatic.edges import Edges
 from indikrig.core.methods.data import Covariate, Data, Places
 from indikrig.core.sphere import EARTH_RADIUS
 
@@ -186,15 +187,22 @@ def test_tracks_map_no_worse_than_a_thinned_copy_and_are_validated_in_stretches(
     assert 8 < validation(whole).stretch < 40 and validation(thinned).stretch == 0
 
 
-@pytest.mark.parametrize("warmer", [0.0, 1.5])
-def test_holes_in_a_raster_inherit_what_their_rims_show(warmer):
-    points = Grid.covering(0, 0, 40, 40, 1).centres()
+def test_holes_in_a_raster_inherit_what_their_rims_show_and_no_more(monkeypatch):
+    points = Grid.covering(0, 0, 36, 36, 1).centres()
     random = np.random.default_rng(0)
-    depth = 3.5 - cdist(points, 40 * random.random((14, 2))).min(axis=1)
-    values = waves(points) + warmer * np.clip(depth + 1.5, 0, 1.5) + random.normal(0, 0.3, 1600)
-    hidden = depth > 0
-    fitted = AutomaticMap().fit(Samples(points[~hidden], values[~hidden]))
-    assert abs(np.mean(fitted.at(points[hidden]).mean() - values[hidden])) < 0.1 + 0.3 * warmer
+    depth = 3.5 - cdist(points, 36 * random.random((11, 2))).min(axis=1)
+    plain, hidden = waves(points) + random.normal(0, 0.3, len(points)), depth > 0
+    # The warmth rises as much inside a hole as it does toward its rim.
+    warm = plain + np.clip(depth + 1.5, 0, 3)
+
+    def bias(values: np.ndarray) -> float:
+        fitted = AutomaticMap().fit(Samples(points[~hidden], values[~hidden]))
+        return abs(np.mean(fitted.at(points[hidden]).mean() - values[hidden]))
+
+    assert bias(plain) < 0.1
+    corrected = bias(warm)
+    monkeypatch.setattr(Edges, "of", lambda places: None)
+    assert corrected < 0.5 * bias(warm)
 
 
 def test_the_sphere_has_no_vertical():
