@@ -25,7 +25,7 @@ class AutomaticMap(parts.Algorithm):
             "Maps a field from its samples, with no method or variogram to choose. It fits several "
             "models, and weighs them by how well they predict samples that they have not seen.\n\n"
             "Give a cutoff to get the chance of exceeding it. Give covariates, such as elevation "
-            "or land use, if you have any: useless ones do no harm. Non-detects count as lying "
+            "or land use, if you have any: useless ones do little harm. Non-detects count as lying "
             "below their limits.\n\n"
             "Read the report first: it says how good the map is, and where it only guesses. For "
             "the area above a limit, write the realizations and give them to “Areas above a limit”."

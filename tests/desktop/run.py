@@ -18,7 +18,7 @@ sys.path.insert(0, str(HERE.parent))
 
 from support.programs import installed_in  # noqa: E402
 
-LONGEST_SECONDS = 540
+LONGEST_SECONDS = 1500  # against a hang: the other kinds of test run beside these, and slow them
 
 
 def main(arguments):

@@ -26,7 +26,11 @@ INDICATORS = {"THRESHOLDS": "80 200", "MODEL": "0.1 nug + 0.9 sph(900) | 0.3 nug
 
 
 @pytest.fixture(scope="module")
-def cluster(plugin, site, tmp_path_factory):
+def cluster(plugin, tmp_path_factory):
+    # Not a link to the checkout: under another path, each worker would compile every kernel again.
+    site, root = tmp_path_factory.mktemp("site"), Path(indikrig.__file__).resolve().parent
+    (site / "indikrig").mkdir()
+    (site / "indikrig" / "__init__.py").write_text(f"__path__ = [{str(root)!r}]")
     settings = engine_settings()
     interpreter = find_interpreter(settings)
     folder = tmp_path_factory.mktemp("cluster")
