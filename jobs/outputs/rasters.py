@@ -79,6 +79,9 @@ class RasterWriter:
             self._stride += 1
         self._compression = chosen_compression()
         self._file: GeoTiff | None = None
+        if path:
+            # The first values decide its layout, but a file that cannot be made must fail now.
+            Path(path).touch()
 
     def write_rows(self, rows: slice, values: np.ndarray) -> None:
         """Write these rows of all the items."""
