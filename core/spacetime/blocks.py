@@ -93,20 +93,20 @@ def _choose(readings: Readings) -> list[np.ndarray]:
     ordered = np.lexsort((readings.station, readings.date))
     if len(readings) <= _ALL_AT_ONCE:
         return [ordered]
-    random, stations = np.random.default_rng(0), readings.stations
+    generator, stations = np.random.default_rng(0), readings.stations
     station, date = readings.station[ordered], readings.date[ordered]
     totals = np.bincount(station, minlength=len(stations))
     count = min(_MOST_BLOCKS, 6 * int(np.ceil(len(readings) / (3 * _SIZE))))
     sets = []
-    for number, anchor in enumerate(random.choice(len(readings), count, replace=False)):
+    for number, anchor in enumerate(generator.choice(len(readings), count, replace=False)):
         near = np.argsort(np.linalg.norm(stations - stations[station[anchor]], axis=1))
         wanted = _STATIONS[number // 2 % 3]
         if wanted == max(_STATIONS):  # for the long distances, half of them lie anywhere
-            random.shuffle(near[wanted // 2 :])
+            generator.shuffle(near[wanted // 2 :])
         wanted = max(wanted, int(np.searchsorted(np.cumsum(totals[near]), _SIZE)) + 1)
         rows = np.flatnonzero(np.isin(station, near[:wanted]))
         ranks = np.abs(readings.times - readings.times[date[anchor]])
         if number % 2:
-            ranks = random.random(len(ranks))
+            ranks = generator.random(len(ranks))
         sets.append(ordered[rows[np.argsort(ranks[date[rows]], kind="stable")[:_SIZE]]])
     return sets

@@ -100,9 +100,9 @@ def test_krige_with_validation(project, soil, run):
     assert_was_given(model, results["krige:OUTPUT"])
     assert results["CHILD_INPUTS"]["validate"]["MODEL_FILE"] == model
 
-    alone = run("kriging", INPUT=soil, FIELD="lead", CELL_SIZE=60, **PRESELECTED)
+    alone = run("kriging", INPUT=soil, FIELD="lead", CELL_SIZE=60, MODEL_FILE=model, **PRESELECTED)
     assert_same_values(results["krige:OUTPUT"], alone["OUTPUT"])
-    validated = run("crossvalidation", INPUT=soil, FIELD="lead", SEARCH=1)
+    validated = run("crossvalidation", INPUT=soil, FIELD="lead", SEARCH=1, MODEL_FILE=model)
     assert read_columns(residuals)["estimate"] == read_columns(validated.layer())["estimate"]
 
 

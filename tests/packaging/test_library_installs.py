@@ -45,7 +45,7 @@ def test_the_manuals_example_runs_in_a_clean_environment(
     installed = {path.name.partition("-")[0] for path in site.glob("*.dist-info")}
     assert installed == {"indikrig", "numpy", "scipy", "numba", "llvmlite"}
     library = {path.relative_to(ROOT) for path in (ROOT / "core").rglob("*.py")}
-    assert files_in(site / "indikrig") == {Path("__init__.py"), *library}
+    assert files_in(site / "indikrig") == {Path("__init__.py"), Path("py.typed"), *library}
     [record] = site.glob("indikrig-*/RECORD")
     assert all(line.startswith("indikrig") for line in record.read_text().splitlines())
     assert list(record.parent.rglob("LICENSE"))

@@ -143,6 +143,8 @@ def _inputs(
     for name in names:
         definition = find_algorithm(algorithm).parameterDefinition(name)
         widgets[name] = input_for(definition, edited)
-        caption = [] if definition.type() == "boolean" else [definition.description()]
-        form.addRow(*caption, widgets[name])
+        if definition.type() == "boolean":
+            form.addRow(widgets[name])
+        else:
+            form.addRow(str(definition.description()), widgets[name])
     return widgets

@@ -68,7 +68,7 @@ class Step(QWidget):
         box = QgsCollapsibleGroupBoxBasic(folded_under) if folded_under else QWidget()
         box.setLayout(form)
         self.column.addWidget(box)
-        if folded_under:
+        if isinstance(box, QgsCollapsibleGroupBoxBasic):
             box.setCollapsed(True)
         else:
             form.setContentsMargins(0, 0, 0, 0)

@@ -12,7 +12,7 @@ from . import preview, samples  # noqa: F401
 
 
 def run() -> None:
-    random = np.random.default_rng(0)
-    points = random.random((12, 2))
-    AutomaticMap().fit(Samples(points, random.random(12))).at(points).exceedance(0.5)
+    generator = np.random.default_rng(0)
+    points = generator.random((12, 2))
+    AutomaticMap().fit(Samples(points, generator.random(12))).at(points).exceedance(0.5)
     screen_picture(lambda figure: figure.subplots(), (200, 200, 1))
