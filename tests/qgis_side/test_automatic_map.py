@@ -48,10 +48,13 @@ def test_the_outputs_tell_one_story(everything):
     assert_allclose(points["q_3"], quantiles.values[2].ravel()[::7], rtol=1e-4)
 
 
-def test_its_scores_are_those_of_cross_validation(run, everything):
+def test_its_scores_are_near_those_of_cross_validation(run, everything):
+    # It fits so small a survey again for each fold, which “Cross-validation” does not.
     scored = run("crossvalidation", **lead(METHOD=[19]))
-    for name in ("RMSE", "CRPS", "COVERAGE", "SKILL"):
-        assert everything[name] == pytest.approx(scored[name], rel=1e-4)
+    for name in ("RMSE", "CRPS"):
+        assert scored[name] <= everything[name] < 1.15 * scored[name]
+    for name in ("COVERAGE", "SKILL"):
+        assert everything[name] == pytest.approx(scored[name], abs=0.1)
     with open(everything["OUTPUT_HTML"], encoding="utf-8") as file:
         page = file.read()
     headings = ["How good the map is", "Where the map extrapolates", "For the specialist"]

@@ -22,9 +22,10 @@ ABOUT_QT = re.compile(r"\b(Q[A-Z]\w+|Qt|PyQt6?)\b|\[(call-overload|operator)\]|\
 NO_FAULT = re.compile(
     r'compatibility\.py:.*"type\[QVariant\]" has no attribute'  # a branch for Qt 5 only
     r'|"QWidget" has no attribute'  # a cell's widget or the like, used as its real class
-    # Two slips in the stubs.
+    # Slips in the stubs, which want a parent to be of its child's class.
     r'|Missing named argument "arguments" for "pyqtSignal"'
-    r'|Argument 1 to "__init__" of "Q\w+" has incompatible type "Q'
+    r'|Argument 1 to "__init__" of "Q\w+" has incompatible type "(Q|Preview)'
+    r'|No overload variant of "setParent" of "QWidget" matches argument type "QWidget"'
 )
 
 QT5_HABITS = """\

@@ -40,7 +40,7 @@ class Views(QSplitter):
         self._grid.addWidget(self.variograms[1], 1, 0)
         self._grid.addWidget(self.variograms[2], 1, 1)
         for plot in self.enlarged:  # or one that never gets a tab would outlive the window
-            plot.setParent(sheet, Qt.WindowType.Widget)
+            plot.setParent(sheet)
             plot.hide()
         column.addWidget(self.sweep)
         column.addWidget(self.thresholds)

@@ -34,8 +34,7 @@ class Follower(QObject):
     def __init__(
         self, preview: Preview, samples: SamplesStep, limits: LimitsStep, area: AreaStep
     ) -> None:
-        super().__init__()
-        self.setParent(preview)
+        super().__init__(preview)
         self._preview, self._samples, self._limits, self._area = preview, samples, limits, area
         self.background, self.warming = Background(self), Background(self)
         self.has_fields = False
