@@ -57,8 +57,8 @@ def report_quality(report: Report, survey: Survey, result: Validation, stretch: 
     report.verdict(f"{usefulness(tr('The map'), result)} {calibration(scores)}")
     report.text(
         tr(
-            "Each sample was hidden in turn, and predicted from the others by models whose weights "
-            "it had no part in. “The histogram alone” gives every place the same answer, as if the "
+            "Samples were hidden in turn, and predicted from the others by models whose weights "
+            "they had no part in. “The histogram alone” gives every place the same answer, as if the "
             "samples had no coordinates."
         )
     )
