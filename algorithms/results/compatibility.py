@@ -58,3 +58,10 @@ def is_null(value: Any) -> bool:
 def set_band(renderer: Any, band: int) -> None:
     """Choose the band of a pseudocolour renderer."""
     (renderer.setInputBand if Qgis.QGIS_VERSION_INT >= 33800 else renderer.setBand)(band)
+
+
+def processing_history() -> Any:
+    """The registry that keeps it, or None in QGIS 3.22, which has a log file instead."""
+    from qgis.gui import QgsGui
+
+    return QgsGui.historyProviderRegistry() if hasattr(QgsGui, "historyProviderRegistry") else None

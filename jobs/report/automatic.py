@@ -58,8 +58,8 @@ def report_quality(report: Report, survey: Survey, result: Validation, stretch: 
     report.text(
         tr(
             "Samples were hidden in turn, and predicted from the others by models whose weights "
-            "they had no part in. “The histogram alone” gives every place the same answer, as if the "
-            "samples had no coordinates."
+            "they had no part in. “The histogram alone” gives every place the same answer, as if "
+            "the samples had no coordinates."
         )
     )
     if stretch:

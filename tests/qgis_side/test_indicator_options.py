@@ -231,7 +231,7 @@ def test_a_covariate_shows_what_the_samples_are_too_sparse_for(
     result = read_raster(out["OUTPUT"]).values
     low = result[0] if "kriging" in algorithm else (result <= 0.5 + categorical).mean(axis=0)
     assert np.isnan(result[:, 0, 0]).all()
-    assert "no covariate" in out.warnings
+    assert "covariate" in out.warnings and "no value" in out.warnings
     assert ((low > 0.5) == (covariate <= 0.5)).mean() > 0.85
 
 

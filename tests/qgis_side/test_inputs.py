@@ -201,7 +201,8 @@ def readers_of_samples():
         }
         has = algorithm.parameterDefinition
         cleans = has("FIELD") and has("DUPLICATES") and needed <= {"INPUT", "FIELD"}
-        alone = algorithm.name() != "cokriging"  # it needs one of several optional inputs
+        # These need one of several optional inputs.
+        alone = algorithm.name() not in ("cokriging", "timemaps")
         if cleans and alone and has("INPUT").type() == "source":
             yield algorithm
 

@@ -49,7 +49,7 @@ def test_survey_lines_give_a_smooth_bowl_or_a_warning(krige):
     given = survey(np.c_[u, v], bowl(u, v) + np.random.default_rng(1).normal(0, 0.05, len(u)))
     smooth = krige(SEARCH=1, **given)
     assert np.std(mapped(smooth) - bowl(U, V)) < 0.03 and not smooth.warnings
-    assert "(SEARCH) to smooth" in krige(MODEL="sph(300)", **given).warnings
+    assert "(SEARCH) to “Smooth”" in krige(MODEL="sph(300)", **given).warnings
 
 
 @pytest.mark.parametrize("name", ["kriging", "cokriging", "inversedistance"])

@@ -86,8 +86,9 @@ def test_realizations_pass_against_their_own_model_and_fail_against_another(run,
 
 @pytest.mark.parametrize("algorithm", ["gaussiansimulation", "indicatorsimulation"])
 def test_the_check_sees_whether_samples_are_honoured(run, tmp_path, algorithm):
-    layer, stack = logs()["INPUT"], tmp_path / "stack.tif"
+    layer = logs()["INPUT"]
     for snap, honoured in ((True, 1), (False, 0)):
+        stack = tmp_path / f"{honoured}.tif"  # the last run's context still holds its input open
         run(algorithm, **logs(), CELL_SIZE=50, SEED=1, REALIZATIONS=20, SNAP=snap, OUTPUT=stack)
         out = run(
             "checkrealizations",

@@ -17,6 +17,7 @@ from qgis.gui import QgsGui
 from qgis.PyQt import sip
 from qgis.PyQt.QtCore import QObject, pyqtSignal
 
+from ...algorithms.results.compatibility import processing_history
 from ..editor.handover import find_algorithm
 
 # QGIS owns a task, but not the context and the feedback that it works with.
@@ -108,13 +109,13 @@ def _record(name: str, parameters: dict[str, Any], context: QgsProcessingContext
     algorithm = find_algorithm(name)
     command = algorithm.asPythonCommand(parameters, context)
     QgsGui.instance().processingRecentAlgorithmLog().push(algorithm.id())
-    if hasattr(QgsGui, "historyProviderRegistry"):
+    if (history := processing_history()) is not None:
         entry = {
             "algorithm_id": algorithm.id(),
             "python_command": command,
             "parameters": algorithm.asMap(parameters, context),
         }
-        QgsGui.historyProviderRegistry().addEntry("processing", entry)
+        history.addEntry("processing", entry)
     else:  # QGIS 3.22
         from processing.core.ProcessingLog import ProcessingLog
 
