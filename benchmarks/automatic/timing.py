@@ -42,7 +42,7 @@ def _job(repeats: int, **parameters: object) -> tuple[float, float]:
     program = os.environ.get("QGIS_PROCESS", "qgis_process")
     given = [f"{name}={value}" for name, value in parameters.items()]
     ours = [_run(program, "run", "indikrig:automaticmap", "--", *given)[0] for _ in range(repeats)]
-    idle = [_run(program, "run", "native:raisemessage", "--", "MESSAGE=x")[0] for _ in range(3)]
+    idle = [_run(program, "run", "native:raisewarning", "--", "MESSAGE=x")[0] for _ in range(3)]
     return min(ours), min(idle)
 
 

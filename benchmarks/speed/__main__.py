@@ -93,7 +93,7 @@ def run_start(folder: Path) -> bool:
     workload = replace(WORKLOADS["kriging"], samples=walker)
     prepare(workload, folder, False)
     ours = min(whole_job_seconds(workload, folder, 3) for _ in range(4))
-    idle = min(process_seconds("native:raisemessage", {"MESSAGE": "x"}) for _ in range(4))
+    idle = min(process_seconds("native:raisewarning", {"MESSAGE": "x"}) for _ in range(4))
     print(f"A small job through qgis_process: {ours:.2f} s, **{ours - idle:.2f} s** more than idle")
     return ours - idle <= 1
 
