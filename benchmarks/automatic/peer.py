@@ -13,7 +13,8 @@ model = gpboost.GPModel(
     gp_approx="vecchia",
     num_neighbors=30,
 )
-model.fit(y=known[:, 2], X=np.ones((len(known), 1)))
+# A copy, since GPBoost reads a strided view as if it were contiguous.
+model.fit(y=known[:, 2].copy(), X=np.ones((len(known), 1)))
 places, ones = (wanted[:, :2] - origin) / 1000, np.ones((len(wanted), 1))
 found = model.predict(gp_coords_pred=places, X_pred=ones, predict_var=True)
 print(np.sqrt(np.mean((found["mu"] - wanted[:, 2]) ** 2)))
