@@ -8,7 +8,7 @@ from .parts.automatic import SameFields, covariate_fields
 from .parts.boundaries import boundaries
 from .parts.distributions import bounds
 from .parts.kriging import classes, covariates, error_field
-from .parts.shared_outputs import error_output
+from .parts.shared_outputs import error_output, points_output, probability_output
 
 
 class AutomaticMap(parts.Algorithm):
@@ -87,12 +87,7 @@ def _outputs() -> list[parts.Part]:
     return [
         parts.RasterOutput("OUTPUT", tr("Estimate"), tr("The estimated value of each cell.")),
         error_output(),
-        parts.RasterOutput(
-            "OUTPUT_PROBABILITY",
-            tr("Probability of exceeding the cutoff"),
-            tr("The chance, from 0 to 1, that a cell's value is above the cutoff."),
-            needs="CUTOFF",
-        ),
+        probability_output(),
         parts.RasterOutput(
             "OUTPUT_QUANTILES",
             tr("Quantile maps"),
@@ -113,11 +108,5 @@ def _outputs() -> list[parts.Part]:
             tr("One band per realization, for the uncertainty of areas, totals and zones."),
             default=False,
         ),
-        parts.FeatureOutput(
-            "OUTPUT_POINTS",
-            tr("Estimates at points"),
-            tr("The points to estimate at, with their attributes and the estimates."),
-            needs="TARGETS",
-            copies="TARGETS",
-        ),
+        points_output(),
     ]

@@ -10,7 +10,7 @@ from qgis.core import Qgis
 from ..core.messages import tr
 from . import parts
 from .parts.part import Run
-from .parts.shared_outputs import error_output
+from .parts.shared_outputs import error_output, probability_output
 from .parts.vectors import open_source
 
 _OF_3D = ("Z_FIELD", "GEOMETRY_Z", "Z_MIN", "Z_STEP", "Z_COUNT")
@@ -123,12 +123,7 @@ def _outputs() -> list[parts.Part]:
     return [
         parts.RasterOutput("OUTPUT", tr("Estimate"), tr("One band for each date.")),
         error_output(),
-        parts.RasterOutput(
-            "OUTPUT_PROBABILITY",
-            tr("Probability of exceeding the cutoff"),
-            tr("The chance, from 0 to 1, that a cell's value is above the cutoff."),
-            needs="CUTOFF",
-        ),
+        probability_output(),
         parts.RasterOutput(
             "OUTPUT_TREND",
             tr("Trend"),

@@ -18,7 +18,7 @@ def estimate_outputs() -> Part:
     """For `write_estimates`. Goes with `targets`."""
     estimate = RasterOutput("OUTPUT", tr("Estimate"), tr("The estimated value of each cell."))
     spread = error_outputs(tr("Variance"), tr("The variance of each estimate's error."))
-    return Bundle(None, [estimate, spread, _points_output()])
+    return Bundle(None, [estimate, spread, points_output()])
 
 
 def error_output(default: bool = True) -> RasterOutput:
@@ -64,7 +64,7 @@ def distribution_outputs(points: bool = True) -> Part:
         tr("Distribution"),
         tr("One band per threshold, with the chance of not exceeding it. “Risk maps” reads it."),
     )
-    return Bundle(None, [distribution, risk_outputs(), *([_points_output()] if points else [])])
+    return Bundle(None, [distribution, risk_outputs(), *([points_output()] if points else [])])
 
 
 def realization_outputs() -> Part:
@@ -79,12 +79,7 @@ def realization_outputs() -> Part:
 
 def risk_outputs(summary: bool = False) -> Part:
     """A `summary` of an earlier result finds a cutoff by itself, and maps the mean by default."""
-    probability = RasterOutput(
-        "OUTPUT_PROBABILITY",
-        tr("Probability of exceeding the cutoff"),
-        tr("The chance, from 0 to 1, that a cell's value is above the cutoff."),
-        needs=None if summary else "CUTOFF",
-    )
+    probability = probability_output(needs=None if summary else "CUTOFF")
     mean = RasterOutput(
         "OUTPUT_MEAN",
         tr("Mean (E-type)"),
@@ -92,6 +87,15 @@ def risk_outputs(summary: bool = False) -> Part:
         default=summary,
     )
     return Bundle(None, [probability, mean])
+
+
+def probability_output(needs: str | None = "CUTOFF") -> Part:
+    return RasterOutput(
+        "OUTPUT_PROBABILITY",
+        tr("Probability of exceeding the cutoff"),
+        tr("The chance, from 0 to 1, that a cell's value is above the cutoff."),
+        needs=needs,
+    )
 
 
 def class_outputs(simulated: bool = False) -> Part:
@@ -122,7 +126,7 @@ def class_outputs(simulated: bool = False) -> Part:
     return Bundle(None, [likeliest, entropy, *([shares] if simulated else [])])
 
 
-def _points_output() -> Part:
+def points_output() -> Part:
     return FeatureOutput(
         "OUTPUT_POINTS",
         tr("Estimates at points"),
